@@ -1,0 +1,294 @@
+/* kronwave: the Helmholtz equation with an uncertain wavenumber, by stochastic Galerkin.
+ *
+ *     -Δu - k(x,ξ)² u = f,    k(x,ξ) = k₀(x) + Σ ξ_l k_l(x),    u(x,ξ) ≈ Σ v_j(x) φ_j(ξ)
+ *
+ * Describe a kw_problem, make a kw_solver for it, run that, and take statistics of the kw_result.
+ *
+ * Arrays. A *field* has a value on every grid node, cells + 1 per axis, x fastest. A *block* is an
+ * n × p column-major matrix with a leading dimension: n unknowns (the nodes that lie on no
+ * Dirichlet face, x fastest) by p chaos polynomials. Points and per-axis lists are x first.
+ *
+ * Ownership. Calls copy what they keep, unless they say otherwise. Each *_destroy accepts NULL.
+ *
+ * Threads. Separate handles work at once in separate threads, and threads may share a handle that
+ * they pass as const. The library never prints, exits or handles signals. */
+#ifndef KRONWAVE_H
+#define KRONWAVE_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#pragma GCC visibility push(default)
+#endif
+
+#define KW_VERSION "0.1.0"
+
+/* Laid out like C's double complex, std::complex<double> and NumPy's complex128. */
+typedef struct kw_complex {
+    double re, im;
+} kw_complex;
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+typedef enum kw_status {
+    KW_OK = 0,
+    KW_FAILED = 1,        /* at run time, as when a callback reports a failure */
+    KW_INVALID = 2,       /* bad input, or a job beyond the memory budget */
+    KW_NOT_CONVERGED = 3, /* the outputs hold the last iterate and its report */
+    KW_OUT_OF_MEMORY = 4,
+    KW_CANCELLED = 5
+} kw_status;
+
+/* Why the calling thread's latest failed call failed, in one line. */
+const char *kw_last_error(void);
+
+/* KW_VERSION of the library that is loaded. */
+const char *kw_version(void);
+
+/* ---- Reports: named values, such as "residual" or "seconds.total" ---------------------------- */
+
+/* A report belongs to the handle that it came from, and lasts until that is changed or destroyed.
+ * Later releases may add keys. */
+typedef struct kw_report kw_report;
+
+typedef enum kw_value_type {
+    KW_ABSENT = 0,
+    KW_BOOLEAN = 1,
+    KW_INTEGER = 2,
+    KW_REAL = 3,
+    KW_TEXT = 4,
+    KW_INTEGER_LIST = 5,
+    KW_REAL_LIST = 6,
+    KW_TEXT_LIST = 7
+} kw_value_type;
+
+/* The keys in order, and NULL past the last. */
+const char *kw_report_key(const kw_report *report, int index);
+kw_value_type kw_report_type(const kw_report *report, const char *key);
+/* The number of items: 0 for an absent key, 1 for a single value. */
+int64_t kw_report_length(const kw_report *report, const char *key);
+/* A boolean, integer or real; NaN if there is none. */
+double kw_report_number(const kw_report *report, const char *key);
+/* The kw_report_length items of a numeric value; NULL if there is none. */
+const double *kw_report_numbers(const kw_report *report, const char *key);
+/* Item `index` of a text list, or a text for index 0; NULL if there is none. */
+const char *kw_report_text(const kw_report *report, const char *key, int64_t index);
+
+/* ---- Options: the command's flags without their dashes --------------------------------------- */
+
+/* Wherever options are passed, NULL means the defaults. */
+typedef struct kw_options kw_options;
+
+kw_status kw_options_create(kw_options **options);
+void kw_options_destroy(kw_options *options);
+/* For example ("tol", "1e-10") or ("k", "30,15,20"), whatever the locale. In a name, '_' may
+ * stand for '-'. */
+kw_status kw_options_set(kw_options *options, const char *name, const char *value);
+
+/* The option table: the names in order and NULL past the last; then, for a name, the values that
+ * it takes and a line of help. */
+const char *kw_option_name(int index);
+const char *kw_option_values(const char *name);
+const char *kw_option_help(const char *name);
+
+/* ---- Laws of the random variables ------------------------------------------------------------ */
+
+/* Wherever a law is passed, NULL means uniform. */
+typedef struct kw_law kw_law;
+
+/*  kind        parameters  law
+ *  "uniform"   none        on [-1, 1]
+ *  "normal"    none        standard
+ *  "beta"      a, b        density ∝ (1 + ξ)^(a-1) (1 - ξ)^(b-1) on [-1, 1]
+ *  "gamma"     shape       density ∝ ξ^(shape-1) e^(-ξ)
+ *  "samples"   the values  each equally likely */
+kw_status kw_law_create(const char *kind, const double *parameters, int64_t count, kw_law **law);
+void kw_law_destroy(kw_law *law);
+const char *kw_law_kind(const kw_law *law);
+const double *kw_law_parameters(const kw_law *law, int64_t *count);
+
+/* ---- Problems -------------------------------------------------------------------------------- */
+
+typedef struct kw_problem kw_problem;
+
+/* "line" or "wedge", shaped by the options theta, k, cells and boundary. */
+kw_status kw_problem_create_builtin(const char *name, const kw_options *options,
+                                    kw_problem **problem);
+/* The box from 0 to `size` (NULL: the unit box) in 1, 2 or 3 dimensions, all faces absorbing. */
+kw_status kw_problem_create(int dimension, const int64_t *cells, const double *size,
+                            kw_problem **problem);
+void kw_problem_destroy(kw_problem *problem);
+
+/* face: "x_min", "x_max", ..., "z_max", or "all". kind: "absorbing", "dirichlet" or "neumann". */
+kw_status kw_problem_set_boundary(kw_problem *problem, const char *face, const char *kind);
+
+/* Sets k₀, as a field or as 2π frequency / velocity. Do this before adding random variables. */
+kw_status kw_problem_set_wavenumber(kw_problem *problem, const double *wavenumber);
+kw_status kw_problem_set_velocity(kw_problem *problem, const double *velocity, double frequency);
+
+/* Each of the next three adds random variables. `name` may be NULL. `region` is NULL for the whole
+ * domain, or a pair (low, high) per axis, infinite where there is no bound. It holds the nodes
+ * with low ≤ x < high, and x = high on the domain's edge; k_l is zero elsewhere. */
+
+/* One variable, whose k_l is the field `mode`. */
+kw_status kw_problem_add_mode(kw_problem *problem, const char *name, const double *mode,
+                              const double *region, const kw_law *law);
+/* One variable, with k_l = relative · k₀. */
+kw_status kw_problem_add_relative(kw_problem *problem, const char *name, double relative,
+                                  const double *region, const kw_law *law);
+/* The leading Karhunen-Loève terms of a random field with standard deviation relative_std · k₀ and
+ * a correlation length per axis. kernel: "exponential", "gaussian", or "matern", which alone reads
+ * `smoothness` (ν). */
+kw_status kw_problem_add_karhunen_loeve(kw_problem *problem, const char *name, const char *kernel,
+                                        const double *length, double smoothness, int terms,
+                                        double relative_std, const double *region,
+                                        const kw_law *law);
+
+/* Sources add up. A point source acts on the nearest node, the lower one on a tie. */
+kw_status kw_problem_add_point_source(kw_problem *problem, const double *point, double amplitude_re,
+                                      double amplitude_im);
+kw_status kw_problem_add_source_field(kw_problem *problem, const kw_complex *source);
+kw_status kw_problem_add_receiver(kw_problem *problem, const double *point);
+
+/* "dimension", "cells", "size", "nodes", "boundary" (x_min, x_max, y_min, ...), "variables" (their
+ * names), "receivers" (their coordinates in a row), and what is known of each random field. */
+const kw_report *kw_problem_report(const kw_problem *problem);
+/* The law of a variable, counted from 0. It belongs to the problem. */
+const kw_law *kw_problem_law(const kw_problem *problem, int variable);
+
+/* ---- The chaos basis: orthonormal polynomials up to a total degree --------------------------- */
+
+typedef struct kw_basis kw_basis;
+
+/* `laws` has one law for each variable, or is NULL if all are uniform. */
+kw_status kw_basis_create(int variables, const kw_law *const *laws, int degree, kw_basis **basis);
+void kw_basis_destroy(kw_basis *basis);
+/* p, the number of polynomials. */
+int kw_basis_size(const kw_basis *basis);
+/* Each polynomial's degree in each variable, p rows of s, ordered by total degree and then
+ * descending lexicographically. The array belongs to the basis. */
+const int32_t *kw_basis_indices(const kw_basis *basis);
+/* The nonzeros of G_ab = [E(ξ_a ξ_b φ_i φ_j)], where variables count from 1 and ξ_0 = 1. Call with
+ * NULL arrays to learn `count`. */
+kw_status kw_basis_moment(const kw_basis *basis, int a, int b, int64_t *count, int32_t *rows,
+                          int32_t *columns, double *values);
+
+/* ---- A host's own discretisation: A = I ⊗ S + Σ G_k ⊗ D_k ------------------------------------ */
+
+typedef struct kw_system kw_system;
+
+/* Maps `count` columns of X to those of Y, which never overlaps X, and returns 0, or anything else
+ * to fail. It is called from the thread that called the library. */
+typedef int (*kw_block_function)(void *context, int count, const kw_complex *x, int64_t ldx,
+                                 kw_complex *y, int64_t ldy);
+
+/* `spatial` applies S, of order n. If `symmetric` is nonzero, the host vouches that Sᵀ = S. */
+kw_status kw_system_create(const kw_basis *basis, int64_t n, kw_block_function spatial,
+                           void *context, int symmetric, kw_system **system);
+void kw_system_destroy(kw_system *system);
+/* Adds G ⊗ diag(diagonal). G is real and symmetric, given by all its nonzeros. */
+kw_status kw_system_add_term(kw_system *system, int64_t count, const int32_t *rows,
+                             const int32_t *columns, const double *values,
+                             const kw_complex *diagonal);
+
+/* ---- Solvers --------------------------------------------------------------------------------- */
+
+typedef struct kw_solver kw_solver;
+typedef struct kw_result kw_result;
+
+/* Checks the problem and chooses the method, but does no long work. The solver no longer needs the
+ * problem, system or options once it is made. */
+kw_status kw_solver_create(const kw_problem *problem, const kw_options *options,
+                           kw_solver **solver);
+kw_status kw_solver_create_for_system(const kw_system *system, const kw_options *options,
+                                      kw_solver **solver);
+void kw_solver_destroy(kw_solver *solver);
+
+/* Sizes, method, "planned_mib" and "warnings"; after a solve, that solve's summary too. */
+const kw_report *kw_solver_report(const kw_solver *solver);
+
+/* Called from the solving thread after each step, with the stage ("solve", "check", ...) and the
+ * relative residual. Anything but 0 cancels the solve. */
+typedef int (*kw_monitor)(void *context, const char *stage, int step, double residual);
+void kw_solver_set_monitor(kw_solver *solver, kw_monitor monitor, void *context);
+
+/* Lets the host solve with the mean block S, or with its shifted form under the preconditioners
+ * "csl" and "mean-csl". An approximate solve will do. */
+kw_status kw_solver_set_block_solver(kw_solver *solver, kw_block_function solve, void *context);
+
+/* Factorises and allocates all that kw_solver_solve needs, which otherwise does so when first
+ * called. Likewise kw_solver_apply and kw_solver_precondition allocate on first use only. */
+kw_status kw_solver_plan(kw_solver *solver);
+
+/* Solves for the problem's own sources. There is a result with KW_OK and KW_NOT_CONVERGED. */
+kw_status kw_solver_run(kw_solver *solver, kw_result **result);
+
+/* Solves A X = B on the caller's blocks. B has `b_columns` columns, the rest being zero: 1 for a
+ * deterministic source, up to p for a random one. X is the starting guess if `use_guess` is
+ * nonzero. */
+kw_status kw_solver_solve(kw_solver *solver, const kw_complex *b, int64_t ldb, int b_columns,
+                          kw_complex *x, int64_t ldx, int use_guess);
+
+/* The first column of the problem's own right-hand side, n values; the others are zero. */
+kw_status kw_solver_rhs(const kw_solver *solver, kw_complex *b);
+
+/* Y = matrix · X, for "A", its adjoint "AH", the shifted Laplacian "M", the mean "A0" or the mean
+ * shifted Laplacian "M0". X and Y must not overlap. */
+kw_status kw_solver_apply(kw_solver *solver, const char *matrix, const kw_complex *x, int64_t ldx,
+                          kw_complex *y, int64_t ldy);
+/* Y = P⁻¹ X to full accuracy, for the solver's preconditioner P. X and Y must not overlap. */
+kw_status kw_solver_precondition(kw_solver *solver, const kw_complex *x, int64_t ldx, kw_complex *y,
+                                 int64_t ldy);
+
+/* ---- Results --------------------------------------------------------------------------------- */
+
+/* Wraps the caller's coefficients, which must outlive the result. `problem` gives the grid and the
+ * laws, and needs no source. If `chaos_factor` is NULL, `fields` holds the p coefficient fields;
+ * otherwise it holds `rank` fields and v_j = Σ_q chaos_factor[j · rank + q] · fields_q. */
+kw_status kw_result_create(const kw_problem *problem, int degree, const kw_complex *fields,
+                           const kw_complex *chaos_factor, int rank, kw_result **result);
+/* The same for a block of n rows, such as kw_solver_solve returns. Its fields have n values. */
+kw_status kw_result_create_for_block(const kw_basis *basis, int64_t n, const kw_complex *x,
+                                     int64_t ldx, kw_result **result);
+/* The expansion at `count` points, interpolated multilinearly. Its fields have `count` values. */
+kw_status kw_result_at_points(const kw_result *result, int64_t count, const double *points,
+                              kw_result **values);
+void kw_result_destroy(kw_result *result);
+
+/* The summary of the solve, and always "nodes", "basis_size", "degree" and "variables" (s). */
+const kw_report *kw_result_report(const kw_result *result);
+/* These belong to the result, and are laid out as for kw_result_create. A full-rank result has no
+ * chaos factor; a factored one reports its "rank". */
+const kw_basis *kw_result_basis(const kw_result *result);
+const kw_complex *kw_result_fields(const kw_result *result);
+const kw_complex *kw_result_chaos_factor(const kw_result *result);
+
+/* Each of these fills the caller's fields. */
+
+/* v_j, of a factored result too. v_0 is the mean. */
+kw_status kw_result_coefficient(const kw_result *result, int j, kw_complex *field);
+kw_status kw_result_variance(const kw_result *result, double *of_re, double *of_im);
+/* s fields each: every variable's share of E|u - Eu|², and 0 where there is no variance. */
+kw_status kw_result_sobol(const kw_result *result, double *first, double *total);
+/* The realisation for the s values `xi`. */
+kw_status kw_result_evaluate(const kw_result *result, const double *xi, kw_complex *field);
+/* `count` fields each, from `samples` seeded draws of ξ: the quantiles of |u| at `levels` in
+ * [0, 1], and the probabilities that |u| exceeds `thresholds`. */
+kw_status kw_result_quantiles(const kw_result *result, int count, const double *levels,
+                              int64_t samples, uint64_t seed, double *fields);
+kw_status kw_result_exceedance(const kw_result *result, int count, const double *thresholds,
+                               int64_t samples, uint64_t seed, double *fields);
+
+#if defined(__GNUC__)
+#pragma GCC visibility pop
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,82 @@
+#include "kron/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum { ALIGNMENT = 64, SMALLEST_MAPPING = 256 << 10, HUGE_PAGE = 2 << 20 };
+
+struct arena_piece {
+    struct arena_piece *previous;
+    void *mapping; /* NULL if the data follows this header */
+    size_t mapped_bytes;
+};
+
+static char *align_up(char *address, size_t alignment) {
+    return address + (alignment - (uintptr_t)address % alignment) % alignment;
+}
+
+/* AddressSanitizer finds overruns and leaks only in memory that comes from malloc. */
+static int worth_mapping(size_t bytes) {
+#ifdef KRONWAVE_SANITIZE
+    (void)bytes;
+    return 0;
+#else
+    return bytes >= SMALLEST_MAPPING;
+#endif
+}
+
+/* Huge pages make the first touch of a block several times cheaper. */
+static void *map_pages(struct arena_piece *piece, size_t bytes) {
+    size_t slack = bytes >= HUGE_PAGE ? HUGE_PAGE : 0;
+    void *mapping =
+        mmap(NULL, bytes + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return NULL;
+    }
+    piece->mapping = mapping;
+    piece->mapped_bytes = bytes + slack;
+    if (!slack) {
+        return mapping;
+    }
+    char *data = align_up(mapping, HUGE_PAGE);
+#ifdef MADV_HUGEPAGE
+    madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+    return data;
+}
+
+static void *allocate_bytes(arena *memory, size_t bytes) {
+    int mapped = worth_mapping(bytes);
+    struct arena_piece *piece = calloc(1, sizeof *piece + (mapped ? 0 : ALIGNMENT + bytes));
+    if (!piece) {
+        return NULL;
+    }
+    piece->previous = memory->last;
+    memory->last = piece;
+    return mapped ? map_pages(piece, bytes) : align_up((char *)(piece + 1), ALIGNMENT);
+}
+
+void *arena_allocate(arena *memory, size_t count, size_t item_size) {
+    void *data =
+        count <= PTRDIFF_MAX / 2 / item_size ? allocate_bytes(memory, count * item_size) : NULL;
+    if (!data) {
+        status_set_message("out of memory: could not allocate %.1f MiB",
+                           (double)count * (double)item_size / MEBIBYTE);
+    }
+    return data;
+}
+
+void arena_free(arena *memory) {
+    /* The arena itself may live in one of its pieces. */
+    struct arena_piece *piece = memory->last;
+    memory->last = NULL;
+    while (piece) {
+        struct arena_piece *previous = piece->previous;
+        if (piece->mapping) {
+            munmap(piece->mapping, piece->mapped_bytes);
+        }
+        free(piece);
+        piece = previous;
+    }
+}

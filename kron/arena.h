@@ -1,0 +1,30 @@
+/* All of the library's memory comes from arenas. An object keeps one, allocates from it and frees
+ * it whole, so a constructor that fails half way has nothing to unwind. */
+#pragma once
+
+#include "kron/status.h"
+
+#include <stddef.h>
+
+/* Starts as {0}. One thread at a time may use it. */
+typedef struct {
+    struct arena_piece *last;
+} arena;
+
+/* `count` zeroed items, aligned to 64 bytes; NULL, with a message, if there is no memory. Large
+ * arrays take up memory only where they are touched, and go back to the system when freed. */
+void *arena_allocate(arena *memory, size_t count, size_t item_size);
+
+/* Frees everything, and leaves the arena empty and usable. */
+void arena_free(arena *memory);
+
+/* Points `pointer` at `count` zeroed items, or returns from the calling function. */
+#define ALLOCATE(memory, pointer, count)                                                           \
+    do {                                                                                           \
+        (pointer) = arena_allocate(memory, (size_t)(count), sizeof *(pointer));                    \
+        if (!(pointer)) {                                                                          \
+            return STATUS_OUT_OF_MEMORY;                                                           \
+        }                                                                                          \
+    } while (0)
+
+#define MEBIBYTE (1024.0 * 1024.0)

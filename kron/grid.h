@@ -1,0 +1,41 @@
+/* A box with a uniform grid. Nodes on Dirichlet faces are no unknowns; x runs fastest. */
+#pragma once
+
+#include <complex.h>
+#include <stdint.h>
+
+enum { MAX_DIMENSION = 3 };
+
+typedef enum { BOUNDARY_ABSORBING, BOUNDARY_DIRICHLET, BOUNDARY_NEUMANN } boundary_kind;
+
+/* Axes past the dimension have no cells, and so one node. */
+typedef struct {
+    int dimension;
+    int64_t cells[MAX_DIMENSION];
+    double size[MAX_DIMENSION];
+    boundary_kind faces[MAX_DIMENSION][2]; /* low, high */
+} box_grid;
+
+double grid_spacing(const box_grid *grid, int axis);
+int64_t grid_node_count(const box_grid *grid);
+
+/* The number of unknowns, in all and along an axis, and the node that holds an axis's first. */
+int64_t grid_unknown_count(const box_grid *grid);
+int64_t grid_extent(const box_grid *grid, int axis);
+int64_t grid_first_unknown(const box_grid *grid, int axis);
+
+/* The node that holds an unknown. */
+int64_t grid_node_of(const box_grid *grid, int64_t unknown);
+
+/* Spreads a column of unknowns over all nodes, in place, with zeros on Dirichlet faces. */
+void grid_spread(const box_grid *grid, double complex *column);
+
+/* One axis's share of the discretisation, at unknown `i` along it. */
+typedef struct {
+    double weight;     /* D: ½ on a face, else 1 */
+    double absorption; /* E: 1/h on an absorbing face, else 0 */
+    double link;       /* -T between i and i + 1: 1/h², or 0 at the last unknown */
+    double anchor;     /* the row sum of T: 1/h² for each neighbour on a Dirichlet face */
+} axis_row;
+
+axis_row grid_axis_row(const box_grid *grid, int axis, int64_t i);
