@@ -1,0 +1,60 @@
+#include "api/basis.h"
+
+#include "api/law.h"
+#include "api/status.h"
+#include "kron/chaos/moments.h"
+
+static status_code create(arena *memory, int variables, const kw_law *const *laws, int degree,
+                          kw_basis **basis) {
+    TRY(basis_check_size(variables, degree));
+    random_law given[MAX_VARIABLES];
+    for (int l = 0; l < variables; l++) {
+        given[l] = *law_of(laws ? laws[l] : NULL);
+    }
+    kw_basis *made;
+    ALLOCATE(memory, made, 1);
+    TRY(basis_create(memory, variables, given, degree, &made->chaos));
+    made->memory = *memory;
+    *basis = made;
+    return STATUS_OK;
+}
+
+kw_status kw_basis_create(int variables, const kw_law *const *laws, int degree, kw_basis **basis) {
+    REQUIRE(basis);
+    *basis = NULL;
+    arena memory = {0};
+    status_code status = create(&memory, variables, laws, degree, basis);
+    if (status != STATUS_OK) {
+        arena_free(&memory);
+    }
+    return public_status(status);
+}
+
+void kw_basis_destroy(kw_basis *basis) {
+    if (basis) {
+        arena_free(&basis->memory);
+    }
+}
+
+int kw_basis_size(const kw_basis *basis) { return basis ? basis->chaos.size : 0; }
+
+const int32_t *kw_basis_indices(const kw_basis *basis) {
+    return basis ? basis->chaos.indices : NULL;
+}
+
+kw_status kw_basis_moment(const kw_basis *basis, int a, int b, int64_t *count, int32_t *rows,
+                          int32_t *columns, double *values) {
+    REQUIRE(basis);
+    REQUIRE(count);
+    arena scratch = {0};
+    chaos_matrix matrix;
+    status_code status = moment_matrix(&scratch, &basis->chaos, a, b, false, &matrix);
+    *count = status == STATUS_OK ? matrix.count : 0;
+    for (int64_t i = 0; rows && columns && values && i < *count; i++) {
+        rows[i] = matrix.entries[i].row;
+        columns[i] = matrix.entries[i].column;
+        values[i] = matrix.entries[i].value;
+    }
+    arena_free(&scratch);
+    return public_status(status);
+}

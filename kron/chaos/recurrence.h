@@ -1,0 +1,19 @@
+/* The polynomials that are orthonormal under one law, by their three-term recurrence
+ *
+ *     (ξ - mean) φ_j = link[j + 1] φ_{j+1} + diagonal[j] φ_j + link[j] φ_{j-1}.
+ *
+ * Keeping the mean apart keeps the digits of a law that is narrow and far from 0. */
+#pragma once
+
+#include "kron/chaos/law.h"
+
+typedef struct {
+    double mean;
+    double *diagonal; /* up to the degree; exactly 0 at j = 0, and for symmetric named laws */
+    double *link;     /* up to the degree + 1; link[0] = 0 */
+} recurrence;
+
+status_code recurrence_create(arena *memory, const random_law *law, int degree, recurrence *rule);
+
+/* φ_0(ξ), ..., φ_degree(ξ). */
+void recurrence_evaluate(const recurrence *rule, int degree, double xi, double *values);
