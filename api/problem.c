@@ -1,0 +1,181 @@
+#include "api/problem.h"
+
+#include "api/law.h"
+#include "api/options.h"
+#include "api/status.h"
+#include "kron/text.h"
+#include "problems/builtin.h"
+
+#include <math.h>
+
+/* Brings the report up to date after a change that ended with `status`. */
+static kw_status describe(kw_problem *problem, status_code status) {
+    if (status != STATUS_OK) {
+        return public_status(status);
+    }
+    const box_grid *grid = &problem->wave.medium.grid;
+    kw_report *report = &problem->report;
+    report_set_integer(report, "dimension", grid->dimension);
+    report_set_integer_list(report, "cells", grid->dimension, grid->cells);
+    report_set_real_list(report, "size", grid->dimension, grid->size);
+    report_set_integer(report, "nodes", grid_node_count(grid));
+    report_start_list(report, "boundary", KW_TEXT_LIST);
+    for (int face = 0; face < 2 * grid->dimension; face++) {
+        report_append_text(report, "boundary", "%s",
+                           option_word("boundary", grid->faces[face / 2][face % 2]));
+    }
+    report_start_list(report, "variables", KW_TEXT_LIST);
+    for (int l = 0; l < problem->wave.medium.variables; l++) {
+        report_append_text(report, "variables", "%s", problem->wave.names[l]);
+    }
+    if (kw_report_type(report, "receivers") == KW_ABSENT) {
+        report_start_list(report, "receivers", KW_REAL_LIST);
+    }
+    return public_status(report_status(report));
+}
+
+/* Makes a handle of a problem whose creation ended with `status`, or frees it. */
+static kw_status adopt(wave_problem *wave, status_code status, kw_problem **problem) {
+    *problem = status == STATUS_OK ? arena_allocate(&wave->memory, 1, sizeof **problem) : NULL;
+    if (!*problem) {
+        problem_free(wave);
+        return status == STATUS_OK ? KW_OUT_OF_MEMORY : public_status(status);
+    }
+    (*problem)->wave = *wave;
+    kw_status described = describe(*problem, STATUS_OK);
+    if (described != KW_OK) {
+        kw_problem_destroy(*problem);
+        *problem = NULL;
+    }
+    return described;
+}
+
+kw_status kw_problem_create_builtin(const char *name, const kw_options *options,
+                                    kw_problem **problem) {
+    REQUIRE(problem);
+    kw_options given = options_or_defaults(options);
+    builtin_settings settings = {
+        .theta = given.theta == OPTION_UNSET ? 0.1 : given.theta,
+        .boundary = given.boundary == OPTION_UNSET ? BOUNDARY_ABSORBING : given.boundary,
+        .k_count = given.k.count,
+        .k = given.k.items,
+        .cells_count = given.cells.count,
+        .cells = given.cells.items,
+    };
+    wave_problem wave = {0};
+    return adopt(&wave, builtin_create(name, &settings, &wave), problem);
+}
+
+kw_status kw_problem_create(int dimension, const int64_t *cells, const double *size,
+                            kw_problem **problem) {
+    REQUIRE(problem);
+    *problem = NULL;
+    REQUIRE(cells);
+    wave_problem wave;
+    return adopt(&wave, problem_create(dimension, cells, size, &wave), problem);
+}
+
+void kw_problem_destroy(kw_problem *problem) {
+    if (problem) {
+        report_free(&problem->report);
+        problem_free(&problem->wave);
+    }
+}
+
+static status_code set_boundary(wave_problem *wave, const char *face_name, const char *kind_name) {
+    static const char *const faces[] = {"all|x_min|x_max", "all|x_min|x_max|y_min|y_max",
+                                        "all|x_min|x_max|y_min|y_max|z_min|z_max"};
+    box_grid *grid = &wave->medium.grid;
+    int face;
+    int kind;
+    TRY(text_choose("face", face_name, faces[grid->dimension - 1], &face));
+    TRY(text_choose("boundary", kind_name, kw_option_values("boundary"), &kind));
+    if (face == 0) {
+        problem_set_all_faces(wave, kind);
+    } else {
+        grid->faces[(face - 1) / 2][(face - 1) % 2] = kind;
+    }
+    return STATUS_OK;
+}
+
+kw_status kw_problem_set_boundary(kw_problem *problem, const char *face, const char *kind) {
+    REQUIRE(problem);
+    return describe(problem, set_boundary(&problem->wave, face, kind));
+}
+
+kw_status kw_problem_set_wavenumber(kw_problem *problem, const double *wavenumber) {
+    REQUIRE(problem);
+    REQUIRE(wavenumber);
+    return public_status(problem_set_wavenumber(&problem->wave, wavenumber));
+}
+
+kw_status kw_problem_set_velocity(kw_problem *problem, const double *velocity, double frequency) {
+    REQUIRE(problem);
+    REQUIRE(velocity);
+    return public_status(problem_set_velocity(&problem->wave, velocity, frequency));
+}
+
+kw_status kw_problem_add_mode(kw_problem *problem, const char *name, const double *mode,
+                              const double *region, const kw_law *law) {
+    REQUIRE(problem);
+    REQUIRE(mode);
+    return describe(problem, problem_add_mode(&problem->wave, name, mode, region, law_of(law)));
+}
+
+kw_status kw_problem_add_relative(kw_problem *problem, const char *name, double relative,
+                                  const double *region, const kw_law *law) {
+    REQUIRE(problem);
+    return describe(problem,
+                    problem_add_relative(&problem->wave, name, relative, region, law_of(law)));
+}
+
+kw_status kw_problem_add_point_source(kw_problem *problem, const double *point, double amplitude_re,
+                                      double amplitude_im) {
+    REQUIRE(problem);
+    REQUIRE(point);
+    return public_status(
+        problem_add_point_source(&problem->wave, point, amplitude_re + I * amplitude_im));
+}
+
+kw_status kw_problem_add_source_field(kw_problem *problem, const kw_complex *source) {
+    REQUIRE(problem);
+    REQUIRE(source);
+    return public_status(problem_add_source_field(&problem->wave, (const double complex *)source));
+}
+
+static status_code add_receiver(kw_problem *problem, const double *point) {
+    const box_grid *grid = &problem->wave.medium.grid;
+    kw_report *report = &problem->report;
+    double position[MAX_DIMENSION];
+    TRY(locate_point(grid, "receiver", point, position));
+    report_reserve(report, "receivers", kw_report_length(report, "receivers") + grid->dimension);
+    TRY(report_status(report));
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        report_append_real(report, "receivers", point[axis]);
+    }
+    return STATUS_OK;
+}
+
+kw_status kw_problem_add_receiver(kw_problem *problem, const double *point) {
+    REQUIRE(problem);
+    REQUIRE(point);
+    return public_status(add_receiver(problem, point));
+}
+
+const kw_report *kw_problem_report(const kw_problem *problem) {
+    return problem ? &problem->report : NULL;
+}
+
+const kw_law *kw_problem_law(const kw_problem *problem, int variable) {
+    bool exists = problem && variable >= 0 && variable < problem->wave.medium.variables;
+    return exists ? law_handle(&problem->wave.medium.laws[variable]) : NULL;
+}
+
+status_code problem_check_into(const kw_problem *problem, kw_report *report) {
+    problem_warnings warnings;
+    TRY(problem_check(&problem->wave, &warnings));
+    for (int i = 0; i < warnings.count; i++) {
+        report_append_text(report, "warnings", "%s", warnings.lines[i]);
+    }
+    return report_status(report);
+}

@@ -1,0 +1,118 @@
+#include "problems/problem.h"
+
+#include "kron/chaos/draw.h"
+#include "kron/text.h"
+
+#include <math.h>
+#include <stdbool.h>
+
+enum { FEWEST_POINTS_PER_WAVELENGTH = 10, DRAWS = 20000 };
+static const double NEGLIGIBLE_PROBABILITY = 1e-12;
+
+typedef struct {
+    double largest_mean; /* of k */
+    int64_t riskiest;    /* of the nodes where k has no lower bound, the one whose mean is the */
+    double margin;       /* fewest standard deviations above 0: this many. Else -1 and infinite. */
+} medium_survey;
+
+static medium_survey survey(const random_medium *medium) {
+    double mean[MAX_VARIABLES];
+    double deviation[MAX_VARIABLES];
+    interval range[MAX_VARIABLES];
+    for (int l = 0; l < medium->variables; l++) {
+        mean[l] = law_mean(&medium->laws[l]);
+        deviation[l] = law_deviation(&medium->laws[l]);
+        range[l] = law_range(&medium->laws[l]);
+    }
+    medium_survey found = {.riskiest = -1, .margin = INFINITY};
+    int64_t nodes = grid_node_count(&medium->grid);
+    for (int64_t node = 0; node < nodes; node++) {
+        double k = medium->wavenumber[node];
+        double variance = 0;
+        bool unbounded = false;
+        for (int l = 0; l < medium->variables; l++) {
+            double mode = medium->modes[l][node];
+            k += mean[l] * mode;
+            variance += deviation[l] * mode * deviation[l] * mode;
+            unbounded |= (mode > 0 && isinf(range[l].low)) || (mode < 0 && isinf(range[l].high));
+        }
+        found.largest_mean = k > found.largest_mean ? k : found.largest_mean;
+        if (unbounded && k / sqrt(variance) < found.margin) {
+            found.margin = k / sqrt(variance);
+            found.riskiest = node;
+        }
+    }
+    return found;
+}
+
+/* P(k < 0) at a node: exact in the normal variables, and averaged over draws of the others. */
+static double probability_of_negative(const random_medium *medium, int64_t node) {
+    double normal_variance = 0;
+    for (int l = 0; l < medium->variables; l++) {
+        double mode = medium->modes[l][node];
+        normal_variance += medium->laws[l].kind == LAW_NORMAL ? mode * mode : 0;
+    }
+    random_stream stream = {0};
+    double sum = 0;
+    for (int draw = 0; draw < DRAWS; draw++) {
+        double k = medium->wavenumber[node];
+        for (int l = 0; l < medium->variables; l++) {
+            double xi = 0;
+            if (medium->laws[l].kind != LAW_NORMAL) {
+                draw_variables(&stream, 1, &medium->laws[l], &xi);
+            }
+            k += xi * medium->modes[l][node];
+        }
+        sum += normal_variance > 0 ? erfc(k / sqrt(2 * normal_variance)) / 2 : k < 0;
+    }
+    return sum / DRAWS;
+}
+
+static void warn_of_sign(const random_medium *medium, medium_survey found,
+                         problem_warnings *warnings) {
+    /* An exponential tail, the heaviest here but for tiny gamma shapes, is negligible by then. */
+    if (found.margin > 30) {
+        return;
+    }
+    double probability = probability_of_negative(medium, found.riskiest);
+    if (probability > NEGLIGIBLE_PROBABILITY) {
+        text_format(warnings->lines[warnings->count++], sizeof *warnings->lines,
+                    "the wavenumber is negative with probability %.2g at %s, since a law is "
+                    "unbounded; a bounded law, such as beta, avoids that",
+                    probability, name_node(&medium->grid, found.riskiest).text);
+    }
+}
+
+static void warn_of_resolution(const box_grid *grid, double wavenumber,
+                               problem_warnings *warnings) {
+    double spacing = 0;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        spacing = fmax(spacing, grid_spacing(grid, axis));
+    }
+    double points = 2 * M_PI / (wavenumber * spacing);
+    if (points < FEWEST_POINTS_PER_WAVELENGTH * (1 - 1e-9)) {
+        text_format(warnings->lines[warnings->count++], sizeof *warnings->lines,
+                    "the grid has only %.3g points per wavelength, and needs %d or more; %s",
+                    points, FEWEST_POINTS_PER_WAVELENGTH,
+                    points < 1 ? "is the velocity in km/s where the size is in m (use m/s)?"
+                               : "use more cells or a lower frequency");
+    }
+}
+
+status_code problem_check(const wave_problem *problem, problem_warnings *warnings) {
+    const random_medium *medium = &problem->medium;
+    warnings->count = 0;
+    if (!medium->wavenumber) {
+        return FAIL(STATUS_INVALID, "the problem has no medium; set a wavenumber or a velocity");
+    }
+    if (grid_unknown_count(&medium->grid) == 0) {
+        return FAIL(
+            STATUS_INVALID,
+            "the grid has no unknowns: every node lies on a Dirichlet face; use more cells");
+    }
+    TRY(problem_check_sources(problem));
+    medium_survey found = survey(medium);
+    warn_of_resolution(&medium->grid, found.largest_mean, warnings);
+    warn_of_sign(medium, found, warnings);
+    return STATUS_OK;
+}

@@ -1,0 +1,143 @@
+#include "problems/variables.h"
+
+#include "kron/text.h"
+
+#include <math.h>
+#include <string.h>
+
+status_code variables_begin(wave_problem *problem, int count, double ***modes) {
+    random_medium *medium = &problem->medium;
+    int64_t nodes = grid_node_count(&medium->grid);
+    if (!medium->wavenumber) {
+        return FAIL(STATUS_INVALID, "set the medium before adding random variables");
+    }
+    if (count > MAX_VARIABLES - medium->variables) {
+        return FAIL(STATUS_INVALID, "%ld random variables are past the limit of %d",
+                    (long)medium->variables + count, MAX_VARIABLES);
+    }
+    if (!problem->reach) {
+        ALLOCATE(&problem->memory, problem->reach, nodes);
+    }
+    *modes = medium->modes + medium->variables;
+    for (int l = 0; l < count; l++) {
+        ALLOCATE(&problem->memory, (*modes)[l], nodes);
+    }
+    return STATUS_OK;
+}
+
+static status_code name_variables(wave_problem *problem, int count, const char *name,
+                                  bool numbered) {
+    int first = problem->medium.variables;
+    for (int l = first; l < first + count; l++) {
+        size_t size = (name ? strlen(name) : 0) + 16;
+        ALLOCATE(&problem->memory, problem->names[l], size);
+        if (!name) {
+            text_format(problem->names[l], size, "xi%d", l + 1);
+        } else if (numbered) {
+            text_format(problem->names[l], size, "%s_%d", name, l - first + 1);
+        } else {
+            text_format(problem->names[l], size, "%s", name);
+        }
+        for (int other = 0; other < first; other++) {
+            if (strcmp(problem->names[other], problem->names[l]) == 0) {
+                return FAIL(STATUS_INVALID, "two random variables are named '%.60s'; rename one",
+                            problem->names[l]);
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+/* What new variables do to one node. */
+typedef struct {
+    double shift; /* of k₀ */
+    double reach; /* the least value of Σ ξ_l k_l, with a variable at 0 if it has no bound */
+} node_change;
+
+static node_change change_at(const wave_problem *problem, int count, interval range, double origin,
+                             int64_t node) {
+    node_change change = {0};
+    for (int l = 0; l < count; l++) {
+        double mode = problem->medium.modes[problem->medium.variables + l][node];
+        double worst = mode > 0 ? range.low : range.high;
+        change.shift -= origin * mode;
+        change.reach += isfinite(worst) ? worst * mode : 0 * mode; /* keeps a NaN */
+    }
+    return change;
+}
+
+static status_code check_modes(const wave_problem *problem, int count, const char *name,
+                               interval range, double origin) {
+    const box_grid *grid = &problem->medium.grid;
+    int64_t nodes = grid_node_count(grid);
+    for (int64_t node = 0; node < nodes; node++) {
+        node_change change = change_at(problem, count, range, origin, node);
+        double k = problem->medium.wavenumber[node] + change.shift;
+        double least = k + problem->reach[node] + change.reach;
+        if (!isfinite(least)) {
+            return FAIL(STATUS_INVALID, "the mode of '%.60s' is %s at %s; it must be finite", name,
+                        isnan(problem->medium.modes[problem->medium.variables][node]) ? "NaN"
+                                                                                      : "infinite",
+                        name_node(grid, node).text);
+        }
+        if (least < -1e-12 * fabs(k)) {
+            return FAIL(STATUS_INVALID,
+                        "with '%.60s' the wavenumber can turn negative: it falls to %g at %s "
+                        "within the range of the laws; make the random part smaller",
+                        name, least, name_node(grid, node).text);
+        }
+    }
+    return STATUS_OK;
+}
+
+status_code variables_commit(wave_problem *problem, int count, const char *name, bool numbered,
+                             const random_law *law, double origin) {
+    random_medium *medium = &problem->medium;
+    int first = medium->variables;
+    interval range = law_range(law);
+    TRY(name_variables(problem, count, name, numbered));
+    TRY(check_modes(problem, count, name ? name : problem->names[first], range, origin));
+    TRY(law_copy(&problem->memory, 1, law, &medium->laws[first]));
+
+    int64_t nodes = grid_node_count(&medium->grid);
+    for (int64_t node = 0; node < nodes; node++) {
+        node_change change = change_at(problem, count, range, origin, node);
+        medium->wavenumber[node] += change.shift;
+        problem->reach[node] += change.reach;
+    }
+    for (int l = 1; l < count; l++) {
+        medium->laws[first + l] = medium->laws[first];
+    }
+    medium->variables += count;
+    return STATUS_OK;
+}
+
+/* One variable, with k_l = factor · field in the region. */
+static status_code add_scaled(wave_problem *problem, const char *name, double factor,
+                              const double *field, const double *region, const random_law *law) {
+    const box_grid *grid = &problem->medium.grid;
+    node_box box;
+    double **modes;
+    TRY(region_nodes(grid, region, &box));
+    TRY(variables_begin(problem, 1, &modes));
+    for (int64_t item = 0; item < box_size(&box); item += box.count[0]) {
+        int64_t line = box_node(grid, &box, item);
+        for (int64_t node = line; node < line + box.count[0]; node++) {
+            modes[0][node] = factor * field[node];
+        }
+    }
+    return variables_commit(problem, 1, name, false, law, 0);
+}
+
+status_code problem_add_mode(wave_problem *problem, const char *name, const double *mode,
+                             const double *region, const random_law *law) {
+    return add_scaled(problem, name, 1, mode, region, law);
+}
+
+status_code problem_add_relative(wave_problem *problem, const char *name, double relative,
+                                 const double *region, const random_law *law) {
+    if (!isfinite(relative)) {
+        return FAIL(STATUS_INVALID, "relative must be finite, not %s", name_number(relative).text);
+    }
+    return add_scaled(problem, name, relative, problem->medium.wavenumber, region, law);
+}
