@@ -1,0 +1,10 @@
+"""The Helmholtz equation with an uncertain wavenumber, by the stochastic Galerkin method."""
+
+from ._calls import NotConverged
+from ._library import lib as _lib
+from ._problem import Problem
+from ._result import Result, load
+from ._solve import operator, solve
+
+__all__ = ["NotConverged", "Problem", "Result", "load", "operator", "solve"]
+__version__: str = _lib.kw_version().decode()

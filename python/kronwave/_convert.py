@@ -1,0 +1,91 @@
+"""Values on their way to and from C."""
+
+import os
+from ctypes import c_int
+from operator import index
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._library import lib
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+StrPath = str | os.PathLike[str]
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+_BOOLEAN, _INTEGER, _REAL, _TEXT, _INTEGER_LIST, _REAL_LIST, _TEXT_LIST = range(1, 8)
+
+
+def text(value: StrPath) -> bytes:
+    encoded = os.fsencode(value)
+    if b"\0" in encoded:
+        raise ValueError(f"{value!r} holds a null character")
+    return encoded
+
+
+def integer(value: int, what: str, c_type: Any = c_int) -> int:
+    """`value`, unless ctypes would silently wrap it around."""
+    if c_type(index(value)).value != value:
+        raise ValueError(f"{what}: {value} is out of range")
+    return index(value)
+
+
+def array(
+    values: ArrayLike, dtype: type[Scalar], what: str, shape: tuple[int, ...] | None = None
+) -> NDArray[Scalar]:
+    """`values` as C reads them, copied only if their type or layout is another."""
+    given = np.asarray(values)
+    if np.ma.is_masked(values):
+        raise ValueError(f"{what} has masked values: fill them in")
+    if given.size and not np.can_cast(given.dtype, dtype, "same_kind"):
+        raise TypeError(f"{what} must hold {np.dtype(dtype)} values, not {given.dtype}")
+    result: NDArray[Scalar] = np.require(np.atleast_1d(given), dtype, ["C", "A"])
+    if shape is not None and result.shape != shape:
+        hint = ": is it transposed? The x axis comes last" if result.shape == shape[::-1] else ""
+        raise ValueError(f"{what} has shape {given.shape}, not {shape}{hint}")
+    return result
+
+
+class _Borrowed:
+    """Offers NumPy some C memory, and keeps its owner alive for as long as any view of it."""
+
+    def __init__(self, owner: object, interface: dict[str, object]) -> None:
+        self.owner = owner
+        self.__array_interface__ = interface
+
+
+def view(
+    owner: object, address: int, dtype: type[Scalar], shape: tuple[int, ...]
+) -> NDArray[Scalar]:
+    """A read-only array on memory that belongs to `owner`."""
+    if 0 in shape:
+        return np.empty(shape, dtype)
+    data = (address, True)
+    interface = {"version": 3, "data": data, "typestr": np.dtype(dtype).str, "shape": shape}
+    return np.asarray(_Borrowed(owner, interface))
+
+
+def _report_value(report: int, key: bytes) -> Any:
+    kind, length = lib.kw_report_type(report, key), lib.kw_report_length(report, key)
+    if kind in (_TEXT, _TEXT_LIST):
+        items = [lib.kw_report_text(report, key, i).decode(errors="replace") for i in range(length)]
+    else:
+        convert = {_BOOLEAN: bool, _INTEGER: int, _INTEGER_LIST: int}.get(kind, float)
+        items = [convert(x) for x in lib.kw_report_numbers(report, key)[:length]] if length else []
+    return items if kind in (_INTEGER_LIST, _REAL_LIST, _TEXT_LIST) else items[0]
+
+
+def read_report(report: int) -> dict[str, Any]:
+    """A kw_report as a dictionary, nested at the dots in its keys."""
+    values: dict[str, Any] = {}
+    position = 0
+    while key := lib.kw_report_key(report, position):
+        *groups, name = key.decode(errors="replace").split(".")
+        group = values
+        for group_name in groups:
+            group = group.setdefault(group_name, {})
+        group[name] = _report_value(report, key)
+        position += 1
+    return values

@@ -1,0 +1,176 @@
+"""One figure that sums up a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from ._convert import Complexes, Reals
+
+if TYPE_CHECKING:
+    from ._result import Result
+
+WIDTH = 12  # inches
+COLUMNS = 3
+MOST_VARIABLES = 6
+
+
+@dataclass
+class Section:
+    """What is drawn: the whole of a 1D or 2D result, or a plane of a 3D one."""
+
+    axes: dict[str, Reals]
+    caption: str
+    mean: Complexes
+    variance_re: Reals
+    variance_im: Reals
+    sobol: list[tuple[str, Reals]]
+
+
+def plot(result: "Result", plane: Mapping[str, float] | None, depth: bool) -> Figure:
+    section = _cut(result, plane)
+    draw = _draw_line if len(section.axes) == 1 else _draw_maps
+    figure, (convergence, decay) = draw(section, depth)
+    _draw_convergence(convergence, result.summary)
+    _draw_decay(decay, result.summary)
+    shown, variables = len(section.sobol), len(result.variables)
+    title = f"Degree {result.summary['degree']} in {variables} variable{'s' * (variables != 1)}"
+    if shown < variables:
+        title += f", of which the {shown} that matter most are shown"
+    figure.suptitle(title + section.caption)
+    return figure
+
+
+def _locate(axes: dict[str, Reals], plane: Mapping[str, float] | None) -> tuple[str, int]:
+    """The axis that the plane cuts, and the nearest node on it."""
+    if plane is None:
+        return "z", len(axes["z"]) // 2
+    if len(plane) != 1 or not plane.keys() <= axes.keys():
+        raise ValueError(f"a plane is a position on one of x, y and z, not {plane}")
+    ((name, position),) = plane.items()
+    if not 0 <= position <= axes[name][-1]:
+        raise ValueError(f"{name} = {position:g} lies outside the domain, 0 to {axes[name][-1]:g}")
+    return name, int(np.abs(axes[name] - position).argmin())
+
+
+def _cut(result: "Result", plane: Mapping[str, float] | None) -> Section:
+    axes = dict(zip("xyz", result.coordinates, strict=False))
+    index: list[Any] = [slice(None)] * len(axes)
+    caption = ""
+    if len(axes) == 3:
+        name, node = _locate(axes, plane)
+        index["zyx".index(name)] = node
+        caption = f", at {name} = {axes.pop(name)[node]:g}"
+    elif plane is not None:
+        raise ValueError("only a 3D result can be cut at a plane")
+
+    def cut(field: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(field[tuple(index)])
+
+    of_re, of_im = cut(result.variance_re), cut(result.variance_im)
+    totals = [cut(total) for total in result.sobol().total]
+    ranking = np.argsort([-np.sum(total * (of_re + of_im)) for total in totals], kind="stable")
+    sobol = [(result.variables[i], totals[i]) for i in sorted(ranking[:MOST_VARIABLES])]
+    return Section(axes, caption, cut(result.mean), of_re, of_im, sobol)
+
+
+def _literal(name: str) -> str:
+    """Keeps matplotlib from reading a user's name as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def _draw_line(section: Section, _depth: bool) -> tuple[Figure, list[Axes]]:
+    figure, panels = plt.subplot_mosaic(
+        "mmmmmm;sssvvv;cccddd", figsize=(WIDTH, 9), layout="constrained"
+    )
+    x, mean, spread, sobol = section.axes["x"], panels["m"], panels["s"], panels["v"]
+    for label, part, variance in (
+        ("Re u", section.mean.real, section.variance_re),
+        ("Im u", section.mean.imag, section.variance_im),
+    ):
+        deviation = np.sqrt(variance)
+        mean.plot(x, part, label=label)
+        mean.fill_between(x, part - deviation, part + deviation, alpha=0.2)
+        spread.plot(x, deviation, label=label)
+    for name, total in section.sobol:
+        sobol.plot(x, total, label=_literal(name))
+    mean.set_title("Mean ± standard deviation")
+    spread.set_title("Standard deviation")
+    sobol.set(title="Total Sobol index", ylim=(-0.03, 1.03))
+    for panel in (mean, spread, sobol):
+        panel.set(xlabel="x", xlim=(x[0], x[-1]))
+        if panel.lines:
+            panel.legend(handles=list(panel.lines), loc="upper right")
+    return figure, [panels["c"], panels["d"]]
+
+
+def _limit(field: Reals) -> float:
+    """The top of a colour scale. The peak at a point source would wash out the rest."""
+    return float(np.quantile(np.abs(field), 0.998) or np.abs(field).max() or 1)
+
+
+def _draw_maps(section: Section, depth: bool) -> tuple[Figure, list[Axes]]:
+    deviation = np.sqrt(section.variance_re + section.variance_im)
+    reach = _limit(np.stack([section.mean.real, section.mean.imag]))
+    maps = [
+        ("Mean of Re u", section.mean.real, "RdBu_r", -reach, reach),
+        ("Mean of Im u", section.mean.imag, "RdBu_r", -reach, reach),
+        ("Standard deviation of u", deviation, "magma", 0, _limit(deviation)),
+        *(
+            (f"Total Sobol index: {_literal(name)}", total, "viridis", 0, 1)
+            for name, total in section.sobol
+        ),
+    ]
+    (across, x), (up, y) = section.axes.items()
+    shape = float(np.clip(y[-1] / x[-1], 0.25, 1.5))  # very long domains are not drawn to scale
+    columns = COLUMNS if shape > 0.6 else COLUMNS - 1
+    heights = [(WIDTH / columns - 1.4) * shape + 0.9] * ceil(len(maps) / columns)
+    figure = plt.figure(figsize=(WIDTH, sum(heights) + 3.2), layout="constrained")
+    halves = figure.add_gridspec(2, 1, height_ratios=[sum(heights), 2.4])
+    grid = halves[0].subgridspec(len(heights), columns)
+    extent = (-x[1] / 2, x[-1] + x[1] / 2, -y[1] / 2, y[-1] + y[1] / 2)
+    for position, (title, field, colours, low, high) in enumerate(maps):
+        panel = figure.add_subplot(grid[position])
+        image = panel.imshow(
+            field, colours, vmin=low, vmax=high, origin="lower", extent=extent, aspect="auto"
+        )
+        panel.set(title=title, xlabel=across, ylabel=up, box_aspect=shape)
+        panel.set(xlim=(0, x[-1]), ylim=(y[-1], 0) if depth else (0, y[-1]))
+        clipped = np.abs(field).max() > high * (1 + 1e-9)
+        extend = ("both" if low < 0 else "max") if clipped else "neither"
+        figure.colorbar(image, cax=panel.inset_axes((1.03, 0, 0.04, 1)), extend=extend)
+    curves = halves[1].subgridspec(1, 2)
+    return figure, [figure.add_subplot(curves[0]), figure.add_subplot(curves[1])]
+
+
+def _draw_series(panel: Axes, values: list[float | None], **labels: str) -> None:
+    """Zeros have no place on a log scale, and summary.json has null for what is not finite."""
+    series = np.array(values, np.float64)
+    shown = np.flatnonzero(np.isfinite(series) & (series > 0))
+    panel.plot(shown, series[shown], marker="o" if len(shown) <= 40 else "", markersize=4)
+    panel.set(yscale="log" if len(shown) else "linear", **labels)
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    panel.grid(alpha=0.3)
+
+
+def _draw_convergence(panel: Axes, summary: Mapping[str, Any]) -> None:
+    title = "Convergence" if summary.get("converged", True) else "NOT converged"
+    if "method" in summary:
+        title += f": {summary['method']}, preconditioner {summary['precond']}"
+    history = summary.get("history", [])
+    _draw_series(panel, history, title=title, xlabel="step", ylabel="relative residual")
+    if "tol" in summary:
+        panel.axhline(summary["tol"], color="grey", linestyle="--", linewidth=1, label="tolerance")
+        panel.legend()
+
+
+def _draw_decay(panel: Axes, summary: Mapping[str, Any]) -> None:
+    labels = {"xlabel": "total degree", "ylabel": "largest |coefficient|"}
+    _draw_series(panel, summary.get("degree_max", []), title="Coefficient decay", **labels)

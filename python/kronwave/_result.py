@@ -1,0 +1,200 @@
+"""A chaos expansion on a grid or at points, and its statistics."""
+
+import json
+from collections.abc import Callable, Mapping
+from ctypes import c_int64, c_uint64
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._calls import Function, Handle, compute
+from ._convert import Complexes, Reals, StrPath, array, integer, read_report, text, view
+from ._library import files, lib
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Sobol(NamedTuple):
+    first: Reals
+    total: Reals
+
+
+class Result:
+    """u(x, ξ) ≈ Σ v_j(x) φ_j(ξ), as solve and load return it.
+
+    A field has shape ([nz,] [ny,] nx). Arrays stay valid when the result is gone.
+
+    summary: how the solve went, as in summary.json.
+    variables: the names of the s random variables.
+    """
+
+    def __init__(
+        self,
+        expansion: Handle,
+        problem: dict[str, Any],
+        summary: dict[str, Any],
+        save: Callable[[bytes], None] | None,
+    ) -> None:
+        """Without `save`, the fields hold points, not a grid."""
+        self.summary = summary
+        self.variables: list[str] = problem["variables"]
+        self._expansion, self._problem, self._save = expansion, problem, save
+        self._sizes = read_report(lib.kw_result_report(expansion))
+        nodes = np.add(problem["cells"][::-1], 1) if save else [np.prod(self._sizes["nodes"])]
+        self._shape = tuple(int(count) for count in nodes)
+
+    def __repr__(self) -> str:
+        degree, variables = self._sizes["degree"], len(self.variables)
+        return f"<kronwave.Result of degree {degree} in {variables} variables, shape {self._shape}>"
+
+    @property
+    def indices(self) -> NDArray[np.int32]:
+        """Each polynomial's degree in each variable, shape (p, s)."""
+        address = lib.kw_basis_indices(lib.kw_result_basis(self._expansion))
+        shape = (self._sizes["basis_size"], len(self.variables))
+        return view(self._expansion, address, np.int32, shape)
+
+    @property
+    def chaos_factor(self) -> Complexes | None:
+        """Shape (p, ρ) for a low-rank result, and otherwise None."""
+        address = lib.kw_result_chaos_factor(self._expansion)
+        if not address:
+            return None
+        shape = (self._sizes["basis_size"], self._sizes["rank"])
+        return view(self._expansion, address, np.complex128, shape)
+
+    @property
+    def space_factor(self) -> Complexes | None:
+        """ρ fields for a low-rank result, and otherwise None."""
+        return None if self.chaos_factor is None else self._fields(self._sizes["rank"])
+
+    @cached_property
+    def coefficients(self) -> Complexes:
+        """The p fields v_j. Of a low-rank result, this alone multiplies the factors out."""
+        if self.chaos_factor is None:
+            return self._fields(self._sizes["basis_size"])
+        return np.tensordot(self.chaos_factor, self._fields(self._sizes["rank"]), 1)
+
+    @cached_property
+    def mean(self) -> Complexes:
+        """E u, which is v₀."""
+        mean = np.empty(self._shape, np.complex128)
+        compute(lib.kw_result_coefficient, self._expansion, 0, mean.ctypes)
+        return mean
+
+    @property
+    def variance_re(self) -> Reals:
+        """The variance of Re u."""
+        return self._variances[0]
+
+    @property
+    def variance_im(self) -> Reals:
+        """The variance of Im u."""
+        return self._variances[1]
+
+    @property
+    def coordinates(self) -> tuple[Reals, ...]:
+        """The nodes' positions on each axis, x first."""
+        self._require_grid()
+        axes = zip(self._problem["size"], self._problem["cells"], strict=True)
+        return tuple(np.linspace(0, size, cells + 1) for size, cells in axes)
+
+    def evaluate(self, xi: ArrayLike) -> Complexes:
+        """The field for the s values `xi`."""
+        values = array(xi, np.float64, "xi", (len(self.variables),))
+        field = np.empty(self._shape, np.complex128)
+        compute(lib.kw_result_evaluate, self._expansion, values.ctypes, field.ctypes)
+        return field
+
+    def sobol(self) -> Sobol:
+        """First-order and total Sobol indices, s fields each, as shares of E|u − Eu|²."""
+        first, total = np.empty((2, len(self.variables), *self._shape))
+        compute(lib.kw_result_sobol, self._expansion, first.ctypes, total.ctypes)
+        return Sobol(first, total)
+
+    def quantiles(self, levels: ArrayLike, *, samples: int = 2000, seed: int = 0) -> Reals:
+        """A field for each level in [0, 1]: that quantile of |u| over seeded draws of ξ."""
+        return self._sample(lib.kw_result_quantiles, levels, "levels", samples, seed)
+
+    def exceedance(self, thresholds: ArrayLike, *, samples: int = 2000, seed: int = 0) -> Reals:
+        """A field for each threshold: the share of seeded draws of ξ where |u| exceeds it."""
+        return self._sample(lib.kw_result_exceedance, thresholds, "thresholds", samples, seed)
+
+    def at(self, points: ArrayLike | None = None) -> "Result":
+        """The expansion interpolated at points, by default the receivers: one value for each."""
+        self._require_grid()
+        dimension = self._problem["dimension"]
+        if points is None:
+            points = np.reshape(self._problem["receivers"], (-1, dimension))
+        given = array(points, np.float64, "points")
+        if given.size == 0:
+            raise ValueError("give some points, or a problem with receivers")
+        if given.shape[-1] != dimension and (dimension, given.ndim) != (1, 1):
+            raise ValueError(f"points has shape {given.shape}, not (count, {dimension})")
+        values, count = Handle(lib.kw_result_destroy), given.size // dimension
+        compute(lib.kw_result_at_points, self._expansion, count, given.ctypes, values.out)
+        return Result(values, self._problem, self.summary, None)
+
+    def save(self, folder: StrPath) -> None:
+        """Writes the result folder, as the command's --out does."""
+        self._require_grid()
+        assert self._save
+        self._save(text(folder))
+
+    def plot(self, *, plane: Mapping[str, float] | None = None, depth: bool = False) -> "Figure":
+        """Draws mean, standard deviation, Sobol indices, convergence and coefficient decay.
+
+        A 3D result is cut at `plane`, such as {"y": 0.25}, by default halfway along z. With
+        depth=True the vertical axis points down.
+        """
+        from ._plot import plot  # matplotlib takes longer to import than many a solve
+
+        return plot(self, plane, depth)
+
+    def _require_grid(self) -> None:
+        if self._save is None:
+            raise ValueError("this result holds values at points, not on a grid")
+
+    def _fields(self, count: int) -> Complexes:
+        address = lib.kw_result_fields(self._expansion)
+        return view(self._expansion, address, np.complex128, (count, *self._shape))
+
+    @cached_property
+    def _variances(self) -> tuple[Reals, Reals]:
+        of_re, of_im = np.empty((2, *self._shape))
+        compute(lib.kw_result_variance, self._expansion, of_re.ctypes, of_im.ctypes)
+        return of_re, of_im
+
+    def _sample(
+        self, function: Function, values: ArrayLike, what: str, samples: int, seed: int
+    ) -> Reals:
+        items = array(values, np.float64, what)
+        draws = (integer(samples, "samples", c_int64), integer(seed, "seed", c_uint64))
+        fields = np.empty(np.shape(values) + self._shape)
+        compute(function, self._expansion, items.size, items.ctypes, *draws, fields.ctypes)
+        return fields
+
+
+def solved(problem: Handle, expansion: Handle) -> Result:
+    """The result that a solver made."""
+    return Result(
+        expansion,
+        read_report(lib.kw_problem_report(problem)),
+        read_report(lib.kw_result_report(expansion)),
+        lambda folder: compute(files.files_save_result, folder, problem, expansion),
+    )
+
+
+def load(folder: StrPath) -> Result:
+    """Opens a result folder. Its coefficients are mapped into memory, not read."""
+    opened = Handle(files.files_close_result)
+    compute(files.files_open_result, text(folder), opened.out)
+    return Result(
+        Handle(None, files.files_result_expansion(opened), needs=opened),
+        read_report(lib.kw_problem_report(files.files_result_problem(opened))),
+        json.loads(files.files_result_summary(opened)),
+        lambda target: compute(files.files_save_opened_result, target, opened),
+    )

@@ -1,0 +1,57 @@
+"""A kw_solver, made from what the user calls a problem and options."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from ctypes import c_char_p
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._calls import Handle, call, compute
+from ._convert import StrPath, read_report, text
+from ._library import files, lib
+from ._problem import Problem
+
+Option = ArrayLike | None
+
+
+def set_options(handle: Handle, options: Mapping[str, Option]) -> None:
+    for name, value in _settings(options):
+        call(lib.kw_options_set, handle, name, value)
+
+
+def _settings(options: Mapping[str, Option]) -> list[tuple[bytes, bytes]]:
+    """Names and values, as they would stand on the command line."""
+    return [
+        (text(name), text(",".join(str(item) for item in np.ravel(value).tolist())))
+        for name, value in options.items()
+        if value is not None
+    ]
+
+
+def load_problem(source: Problem | StrPath, options: Mapping[str, Option]) -> tuple[Handle, Handle]:
+    """The kw_problem and its kw_options, in which `options` override a problem file's."""
+    settings = Handle(lib.kw_options_destroy)
+    if isinstance(source, Problem):
+        call(lib.kw_options_create, settings.out)
+        set_options(settings, options)
+        return source._handle, settings
+    problem = Handle(lib.kw_problem_destroy)
+    words = [word for pair in _settings(options) for word in pair]
+    null_terminated = (c_char_p * (len(words) + 1))(*words)
+    compute(files.files_load_problem, text(source), null_terminated, problem.out, settings.out)
+    return problem, settings
+
+
+def create_solver(problem: Handle, settings: Handle) -> tuple[Handle, dict[str, Any]]:
+    """The kw_solver and its report."""
+    solver = Handle(lib.kw_solver_destroy)
+    compute(lib.kw_solver_create, problem, settings, solver.out)
+    return solver, read_report(lib.kw_solver_report(solver))
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Blames the caller of the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
