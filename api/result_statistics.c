@@ -1,0 +1,52 @@
+#include "api/result.h"
+#include "api/status.h"
+#include "kron/chaos/sampling.h"
+#include "kron/chaos/variance.h"
+
+kw_status kw_result_coefficient(const kw_result *result, int j, kw_complex *field) {
+    REQUIRE(result);
+    REQUIRE(field);
+    if (j < 0 || j >= result->basis.chaos.size) {
+        return FAIL(KW_INVALID, "the coefficients are numbered 0 to %d, not %d",
+                    result->basis.chaos.size - 1, j);
+    }
+    expansion_coefficient(&result->expansion, j, (double complex *)field);
+    return KW_OK;
+}
+
+kw_status kw_result_variance(const kw_result *result, double *of_re, double *of_im) {
+    REQUIRE(result);
+    return public_status(expansion_variance(&result->expansion, of_re, of_im));
+}
+
+kw_status kw_result_sobol(const kw_result *result, double *first, double *total) {
+    REQUIRE(result);
+    return public_status(expansion_sobol(&result->expansion, first, total));
+}
+
+kw_status kw_result_evaluate(const kw_result *result, const double *xi, kw_complex *field) {
+    REQUIRE(result);
+    REQUIRE(field);
+    if (result->basis.chaos.variables > 0) {
+        REQUIRE(xi);
+    }
+    return public_status(expansion_evaluate(&result->expansion, xi, (double complex *)field));
+}
+
+kw_status kw_result_quantiles(const kw_result *result, int count, const double *levels,
+                              int64_t samples, uint64_t seed, double *fields) {
+    REQUIRE(result);
+    REQUIRE(levels);
+    REQUIRE(fields);
+    return public_status(
+        expansion_quantiles(&result->expansion, count, levels, samples, seed, fields));
+}
+
+kw_status kw_result_exceedance(const kw_result *result, int count, const double *thresholds,
+                               int64_t samples, uint64_t seed, double *fields) {
+    REQUIRE(result);
+    REQUIRE(thresholds);
+    REQUIRE(fields);
+    return public_status(
+        expansion_exceedance(&result->expansion, count, thresholds, samples, seed, fields));
+}

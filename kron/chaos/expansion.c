@@ -1,0 +1,117 @@
+#include "kron/chaos/expansion.h"
+
+#include "kron/parallel.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+enum { PANEL_ROWS = 512, TILE_COLUMNS = 96 };
+
+static const double complex ONE = 1, ZERO = 0;
+
+static void combine_factored(const chaos_expansion *u, const double complex *weights,
+                             double complex *field) {
+    memset(field, 0, (size_t)u->rows * sizeof *field);
+    cblas_zgemv(CblasColMajor, CblasNoTrans, (int)u->rows, u->rank, &ONE, u->fields, (int)u->stride,
+                weights, 1, &ONE, field, 1);
+}
+
+void expansion_coefficient(const chaos_expansion *u, int j, double complex *field) {
+    if (u->factor) {
+        combine_factored(u, u->factor + (int64_t)j * u->rank, field);
+    } else {
+        memcpy(field, u->fields + j * u->stride, (size_t)u->rows * sizeof *field);
+    }
+}
+
+/* A complex matrix times a real vector is a real product with twice the rows. */
+static void combine_real(int64_t rows, int columns, const double complex *matrix, int64_t stride,
+                         const double *weights, double complex *sum) {
+    memset(sum, 0, (size_t)rows * sizeof *sum);
+    cblas_dgemv(CblasColMajor, CblasNoTrans, (int)(2 * rows), columns, 1, (const double *)matrix,
+                (int)(2 * stride), weights, 1, 1, (double *)sum, 1);
+}
+
+static status_code check_point(const chaos_basis *basis, const double *xi) {
+    for (int l = 0; l < basis->variables; l++) {
+        interval range = law_range(&basis->laws[l]);
+        if (!isfinite(xi[l])) {
+            return FAIL(STATUS_INVALID, "value %d of xi is not a finite number", l + 1);
+        }
+        if (xi[l] < range.low || xi[l] > range.high) {
+            return FAIL(STATUS_INVALID,
+                        "value %d of xi is %.15g, outside the range [%.15g, %.15g] of its %s law",
+                        l + 1, xi[l], range.low, range.high, law_name(&basis->laws[l]));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status_code evaluate(arena *scratch, const chaos_expansion *u, const double *xi,
+                            double complex *field) {
+    int p = u->basis->size;
+    double *phi;
+    ALLOCATE(scratch, phi, p);
+    basis_evaluate(u->basis, xi, phi);
+    if (!isfinite(cblas_dasum(p, phi, 1))) {
+        return FAIL(STATUS_INVALID, "xi lies so far out that the polynomials overflow");
+    }
+    if (!u->factor) {
+        combine_real(u->rows, p, u->fields, u->stride, phi, field);
+        return STATUS_OK;
+    }
+    double complex *weights;
+    ALLOCATE(scratch, weights, u->rank);
+    combine_real(u->rank, p, u->factor, u->rank, phi, weights);
+    combine_factored(u, weights, field);
+    return STATUS_OK;
+}
+
+status_code expansion_evaluate(const chaos_expansion *u, const double *xi, double complex *field) {
+    TRY(check_point(u->basis, xi));
+    arena scratch = {0};
+    status_code status = evaluate(&scratch, u, xi, field);
+    arena_free(&scratch);
+    return status;
+}
+
+/* Multiplies out a tile: some rows of the listed columns. `weights` is workspace. */
+static void multiply_tile(const chaos_expansion *u, int64_t first, int rows, int count,
+                          const int *columns, double complex *weights, double complex *tile) {
+    for (int k = 0; k < count; k++) {
+        memcpy(weights + (int64_t)k * u->rank, u->factor + (int64_t)columns[k] * u->rank,
+               (size_t)u->rank * sizeof *weights);
+    }
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, count, u->rank, &ONE,
+                u->fields + first, (int)u->stride, weights, u->rank, &ZERO, tile, PANEL_ROWS);
+}
+
+status_code expansion_visit(const chaos_expansion *u, int count, const int *columns,
+                            segment_visitor visit, void *context) {
+    int parts = parallel_threads();
+    int64_t share = u->factor ? ((int64_t)PANEL_ROWS + u->rank) * TILE_COLUMNS : 0;
+    arena scratch = {0};
+    double complex *workspace;
+    ALLOCATE(&scratch, workspace, parts * share);
+
+#pragma omp parallel for num_threads(parts)
+    for (int part = 0; part < parts; part++) {
+        double complex *tile = workspace + part * share;
+        index_range mine = parallel_share(u->rows, 8, part, parts);
+        for (int64_t first = mine.first; first < mine.end; first += PANEL_ROWS) {
+            int rows = (int)min_index(PANEL_ROWS, mine.end - first);
+            for (int k = 0; k < count; k++) {
+                if (u->factor && k % TILE_COLUMNS == 0) {
+                    multiply_tile(u, first, rows, (int)min_index(TILE_COLUMNS, count - k),
+                                  columns + k, tile + PANEL_ROWS * TILE_COLUMNS, tile);
+                }
+                visit(context, part, columns[k], first, rows,
+                      u->factor ? tile + k % TILE_COLUMNS * PANEL_ROWS
+                                : u->fields + columns[k] * u->stride + first);
+            }
+        }
+    }
+    arena_free(&scratch);
+    return STATUS_OK;
+}

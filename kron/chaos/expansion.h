@@ -1,0 +1,32 @@
+/* A chaos expansion u(ξ) = Σ v_j φ_j(ξ), held in full or as a product of two factors. Nothing that
+ * works on a factored one ever holds all the v_j. */
+#pragma once
+
+#include "kron/chaos/basis.h"
+
+#include <complex.h>
+
+/* A view. Without a factor, `fields` has the p columns v_j. With one, it has `rank` columns and
+ * v_j = Σ_q factor[j · rank + q] · fields_q. */
+typedef struct {
+    const chaos_basis *basis;
+    int64_t rows;
+    int64_t stride; /* the leading dimension of `fields` */
+    const double complex *fields;
+    const double complex *factor;
+    int rank;
+} chaos_expansion;
+
+void expansion_coefficient(const chaos_expansion *u, int j, double complex *field);
+
+/* Refuses a ξ that the laws cannot give. */
+status_code expansion_evaluate(const chaos_expansion *u, const double *xi, double complex *field);
+
+/* Takes rows first..first + count - 1 of v_column. Threads call it at once, for different rows;
+ * `part` is below parallel_threads() and tells them apart. */
+typedef void (*segment_visitor)(void *context, int part, int column, int64_t first, int count,
+                                const double complex *values);
+
+/* Hands over the listed v_j in pieces that stay in cache. Each row meets them in their order. */
+status_code expansion_visit(const chaos_expansion *u, int count, const int *columns,
+                            segment_visitor visit, void *context);

@@ -1,0 +1,226 @@
+/* The draws of |u|² are made for one band of rows at a time, as a matrix product of the fields with
+ * weights: φ(ξ) for a full expansion, and Y φ(ξ) for a factored one. */
+#include "kron/chaos/sampling.h"
+
+#include "kron/chaos/draw.h"
+#include "kron/parallel.h"
+
+#include <cblas.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdbool.h>
+
+enum { TILE_ROWS = 64, TILE_DRAWS = 256, BASIS_DRAWS = 64 };
+
+/* In doubles. Weights that do not fit are made again for each band. */
+enum { BAND_CAPACITY = 4 << 20, WEIGHT_CAPACITY = 16 << 20, BASIS_CAPACITY = 2 << 20 };
+
+typedef struct {
+    const chaos_expansion *u;
+    int64_t samples;
+    uint64_t seed;
+    int parts;
+    int64_t width;       /* doubles in one draw's weights */
+    int64_t batch;       /* draws whose weights are held at once */
+    int64_t basis_draws; /* draws whose φ a part holds at once, if the expansion is factored */
+    int64_t band_rows;
+    double *xi, *phi, *weights;
+    double complex *tiles;
+    double *band; /* each row's draws in a run */
+} sampler;
+
+/* Sums up one row's draws of |u|², which it may reorder. */
+typedef double (*row_statistic)(double *squares, int64_t samples, double parameter);
+
+static int64_t clamp(int64_t value, int64_t most) { return max_index(1, min_index(value, most)); }
+
+static status_code sampler_allocate(arena *scratch, sampler *plan) {
+    const chaos_expansion *u = plan->u;
+    int p = u->basis->size;
+    plan->parts = parallel_threads();
+    plan->width = u->factor ? 2 * (int64_t)u->rank : p;
+    plan->batch = clamp(WEIGHT_CAPACITY / (plan->width + u->basis->variables), plan->samples);
+    plan->basis_draws = clamp(BASIS_CAPACITY / p, BASIS_DRAWS);
+    plan->band_rows = clamp(BAND_CAPACITY / plan->samples, u->rows);
+    ALLOCATE(scratch, plan->xi, plan->batch * u->basis->variables);
+    ALLOCATE(scratch, plan->phi, u->factor ? plan->parts * plan->basis_draws * p : 0);
+    ALLOCATE(scratch, plan->weights, plan->batch * plan->width);
+    ALLOCATE(scratch, plan->tiles, plan->parts * TILE_ROWS * TILE_DRAWS);
+    ALLOCATE(scratch, plan->band, plan->band_rows * plan->samples);
+    return STATUS_OK;
+}
+
+static void draw_weights(const sampler *plan, random_stream *stream, int64_t draws) {
+    const chaos_expansion *u = plan->u;
+    const chaos_basis *basis = u->basis;
+    for (int64_t draw = 0; draw < draws; draw++) {
+        draw_variables(stream, basis->variables, basis->laws, plan->xi + draw * basis->variables);
+    }
+#pragma omp parallel for schedule(static) num_threads(plan->parts)
+    for (int64_t first = 0; first < draws; first += plan->basis_draws) {
+        int count = (int)min_index(plan->basis_draws, draws - first);
+        double *weights = plan->weights + first * plan->width;
+        double *phi = u->factor ? plan->phi + omp_get_thread_num() * plan->basis_draws * basis->size
+                                : weights;
+        for (int64_t k = 0; k < count; k++) {
+            basis_evaluate(basis, plan->xi + (first + k) * basis->variables, phi + k * basis->size);
+        }
+        if (u->factor) {
+            cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, 2 * u->rank, count, basis->size,
+                        1, (const double *)u->factor, 2 * u->rank, phi, basis->size, 0, weights,
+                        2 * u->rank);
+        }
+    }
+}
+
+static void realise_tile(const chaos_expansion *u, int64_t first_row, int rows, int draws,
+                         const double *weights, double complex *tile) {
+    if (u->factor) {
+        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, draws, u->rank,
+                    &(double complex){1}, u->fields + first_row, (int)u->stride, weights, u->rank,
+                    &(double complex){0}, tile, TILE_ROWS);
+    } else {
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, 2 * rows, draws, u->basis->size, 1,
+                    (const double *)(u->fields + first_row), (int)(2 * u->stride), weights,
+                    u->basis->size, 0, (double *)tile, 2 * TILE_ROWS);
+    }
+}
+
+/* Fills the band's entries for the draws whose weights are held. */
+static void realise_batch(const sampler *plan, index_range band, index_range batch) {
+#pragma omp parallel for collapse(2) schedule(static) num_threads(plan->parts)
+    for (int64_t draw = batch.first; draw < batch.end; draw += TILE_DRAWS) {
+        for (int64_t row = band.first; row < band.end; row += TILE_ROWS) {
+            int rows = (int)min_index(TILE_ROWS, band.end - row);
+            int draws = (int)min_index(TILE_DRAWS, batch.end - draw);
+            double complex *tile = plan->tiles + omp_get_thread_num() * TILE_ROWS * TILE_DRAWS;
+            realise_tile(plan->u, row, rows, draws,
+                         plan->weights + (draw - batch.first) * plan->width, tile);
+            for (int i = 0; i < rows; i++) {
+                double *squares = plan->band + (row - band.first + i) * plan->samples + draw;
+                for (int k = 0; k < draws; k++) {
+                    double complex value = tile[k * TILE_ROWS + i];
+                    squares[k] = creal(value) * creal(value) + cimag(value) * cimag(value);
+                }
+            }
+        }
+    }
+}
+
+static void realise_band(const sampler *plan, index_range band) {
+    random_stream stream = {plan->seed};
+    for (int64_t first = 0; first < plan->samples; first += plan->batch) {
+        index_range batch = {first, min_index(first + plan->batch, plan->samples)};
+        if (band.first == 0 || plan->batch < plan->samples) {
+            draw_weights(plan, &stream, batch.end - first);
+        }
+        realise_batch(plan, band, batch);
+    }
+}
+
+static status_code sample(const chaos_expansion *u, row_statistic statistic, int count,
+                          const double *parameters, int64_t samples, uint64_t seed,
+                          double *fields) {
+    if (samples < 1 || samples > MAX_SAMPLES) {
+        return FAIL(STATUS_INVALID, "the number of samples must be from 1 to %d, not %" PRId64,
+                    MAX_SAMPLES, samples);
+    }
+    arena scratch = {0};
+    sampler plan = {.u = u, .samples = samples, .seed = seed};
+    status_code status = sampler_allocate(&scratch, &plan);
+    for (int64_t first = 0; status == STATUS_OK && first < u->rows; first += plan.band_rows) {
+        index_range band = {first, min_index(first + plan.band_rows, u->rows)};
+        realise_band(&plan, band);
+#pragma omp parallel for schedule(dynamic) num_threads(plan.parts)
+        for (int64_t row = band.first; row < band.end; row++) {
+            double *squares = plan.band + (row - first) * samples;
+            for (int k = 0; k < count; k++) {
+                fields[k * u->rows + row] = statistic(squares, samples, parameters[k]);
+            }
+        }
+    }
+    arena_free(&scratch);
+    return status;
+}
+
+/* Moves the values below the pivot, or those not above it, to the front, and counts them. It has no
+ * branch on the values, which would be mispredicted every other time. */
+static int64_t partition(double *values, int64_t count, double pivot, bool with_ties) {
+    int64_t front = 0;
+    for (int64_t i = 0; i < count; i++) {
+        double value = values[i];
+        values[i] = values[front];
+        values[front] = value;
+        front += with_ties ? !(value > pivot) : value < pivot;
+    }
+    return front;
+}
+
+/* The value at position `rank` in ascending order, with none smaller after it. */
+static double select_value(double *values, int64_t count, int64_t rank) {
+    random_stream stream = {0};
+    for (;;) {
+        double pivot = values[(int64_t)(draw_unit(&stream) * (double)(count - 1) + 0.5)];
+        int64_t front = partition(values, count, pivot, false);
+        if (front == 0) {
+            front = partition(values, count, pivot, true);
+            if (rank < front) {
+                return pivot;
+            }
+        }
+        if (rank < front) {
+            count = front;
+        } else {
+            values += front;
+            count -= front;
+            rank -= front;
+        }
+    }
+}
+
+static double quantile(double *squares, int64_t samples, double level) {
+    double position = level * (double)(samples - 1);
+    int64_t rank = (int64_t)position;
+    double low = sqrt(select_value(squares, samples, rank));
+    if (position == (double)rank) {
+        return low;
+    }
+    double next = INFINITY;
+#pragma omp simd reduction(min : next) simdlen(8)
+    for (int64_t i = rank + 1; i < samples; i++) {
+        next = squares[i] < next ? squares[i] : next;
+    }
+    return low + (position - (double)rank) * (sqrt(next) - low);
+}
+
+static double exceedance(double *squares, int64_t samples, double threshold) {
+    double bound = threshold * threshold;
+    double above = 0;
+#pragma omp simd reduction(+ : above) simdlen(8)
+    for (int64_t i = 0; i < samples; i++) {
+        above += squares[i] > bound ? 1 : 0;
+    }
+    return above / (double)samples;
+}
+
+status_code expansion_quantiles(const chaos_expansion *u, int count, const double *levels,
+                                int64_t samples, uint64_t seed, double *fields) {
+    for (int k = 0; k < count; k++) {
+        if (!(levels[k] >= 0 && levels[k] <= 1)) {
+            return FAIL(STATUS_INVALID,
+                        "a quantile's level must be from 0 to 1, such as 0.95, not %g", levels[k]);
+        }
+    }
+    return sample(u, quantile, count, levels, samples, seed, fields);
+}
+
+status_code expansion_exceedance(const chaos_expansion *u, int count, const double *thresholds,
+                                 int64_t samples, uint64_t seed, double *fields) {
+    for (int k = 0; k < count; k++) {
+        if (!(thresholds[k] >= 0)) {
+            return FAIL(STATUS_INVALID, "a threshold for |u| must be 0 or more, not %g",
+                        thresholds[k]);
+        }
+    }
+    return sample(u, exceedance, count, thresholds, samples, seed, fields);
+}
