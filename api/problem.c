@@ -5,8 +5,9 @@
 #include "api/status.h"
 #include "kron/text.h"
 #include "problems/builtin.h"
+#include "problems/karhunen_loeve.h"
 
-#include <math.h>
+#include <string.h>
 
 /* Brings the report up to date after a change that ended with `status`. */
 static kw_status describe(kw_problem *problem, status_code status) {
@@ -127,6 +128,51 @@ kw_status kw_problem_add_relative(kw_problem *problem, const char *name, double 
     REQUIRE(problem);
     return describe(problem,
                     problem_add_relative(&problem->wave, name, relative, region, law_of(law)));
+}
+
+static void describe_field(kw_report *report, const random_field *field, const double *shares) {
+    char key[LONGEST_NAME + 32];
+    double kept = 0;
+    for (int l = 0; l < field->terms; l++) {
+        kept += shares[l];
+    }
+    text_format(key, sizeof key, "kl.%s.variance_kept", field->name);
+    for (size_t i = 0; field->name[i]; i++) {
+        key[3 + i] = field->name[i] == '.' ? '_' : field->name[i]; /* a dot would nest */
+    }
+    report_set_real(report, key, kept < 1 ? kept : 1);
+    text_format(strrchr(key, '.'), 16, ".term_shares");
+    report_set_real_list(report, key, field->terms, shares);
+}
+
+static status_code add_field(kw_problem *problem, random_field field) {
+    char unnamed[32];
+    if (!field.name) { /* kl, and later ones after their first variable: kl9 */
+        int first = problem->wave.medium.variables;
+        bool taken = kw_report_type(&problem->report, "kl.kl.variance_kept") != KW_ABSENT;
+        text_format(unnamed, sizeof unnamed, taken ? "kl%d" : "kl", first + 1);
+        field.name = unnamed;
+    }
+    double shares[MAX_VARIABLES];
+    TRY(problem_add_random_field(&problem->wave, &field, shares));
+    describe_field(&problem->report, &field, shares);
+    return STATUS_OK;
+}
+
+kw_status kw_problem_add_karhunen_loeve(kw_problem *problem, const char *name, const char *kernel,
+                                        const double *length, double smoothness, int terms,
+                                        double relative_std, const double *region,
+                                        const kw_law *law) {
+    REQUIRE(problem);
+    REQUIRE(length);
+    random_field field = {.name = name,
+                          .terms = terms,
+                          .relative_std = relative_std,
+                          .region = region,
+                          .law = law_of(law)};
+    status_code status = correlation_from_name(kernel, problem->wave.medium.grid.dimension, length,
+                                               smoothness, &field.kernel);
+    return describe(problem, status == STATUS_OK ? add_field(problem, field) : status);
 }
 
 kw_status kw_problem_add_point_source(kw_problem *problem, const double *point, double amplitude_re,

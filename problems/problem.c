@@ -105,6 +105,7 @@ static status_code make_room_for_wavenumber(wave_problem *problem) {
     if (!problem->medium.wavenumber) {
         ALLOCATE(&problem->memory, problem->medium.wavenumber,
                  grid_node_count(&problem->medium.grid));
+        problem->background = problem->medium.wavenumber;
     }
     return STATUS_OK;
 }

@@ -8,6 +8,8 @@
 
 enum { MAX_NODES = 1000000000 }; /* BLAS indexes a field's real and imaginary parts in 32 bits */
 
+enum { LONGEST_NAME = 200 };
+
 typedef struct point_source {
     struct point_source *next;
     double point[MAX_DIMENSION];
@@ -19,6 +21,7 @@ typedef struct {
     arena memory;
     random_medium medium; /* its wavenumber is NULL until set */
     char **names;         /* of the variables */
+    double *background;   /* k₀ as it was set: centring a random field moves the medium's */
     double *reach;        /* the least Σ ξ_l k_l at each node, with unbounded variables at 0 */
     point_source *points;
     double complex *source_field; /* or NULL */

@@ -27,6 +27,10 @@ status_code variables_begin(wave_problem *problem, int count, double ***modes) {
 
 static status_code name_variables(wave_problem *problem, int count, const char *name,
                                   bool numbered) {
+    if (name && (!*name || strlen(name) > LONGEST_NAME)) {
+        return FAIL(STATUS_INVALID, "a name must have 1 to %d bytes, not %zu", LONGEST_NAME,
+                    strlen(name));
+    }
     int first = problem->medium.variables;
     for (int l = first; l < first + count; l++) {
         size_t size = (name ? strlen(name) : 0) + 16;
@@ -100,6 +104,11 @@ status_code variables_commit(wave_problem *problem, int count, const char *name,
     TRY(law_copy(&problem->memory, 1, law, &medium->laws[first]));
 
     int64_t nodes = grid_node_count(&medium->grid);
+    if (origin != 0 && problem->background == medium->wavenumber) {
+        double *moved;
+        ALLOCATE(&problem->memory, moved, nodes);
+        medium->wavenumber = memcpy(moved, problem->background, (size_t)nodes * sizeof *moved);
+    }
     for (int64_t node = 0; node < nodes; node++) {
         node_change change = change_at(problem, count, range, origin, node);
         medium->wavenumber[node] += change.shift;
@@ -139,5 +148,5 @@ status_code problem_add_relative(wave_problem *problem, const char *name, double
     if (!isfinite(relative)) {
         return FAIL(STATUS_INVALID, "relative must be finite, not %s", name_number(relative).text);
     }
-    return add_scaled(problem, name, relative, problem->medium.wavenumber, region, law);
+    return add_scaled(problem, name, relative, problem->background, region, law);
 }
