@@ -1,7 +1,8 @@
 #include "kron/status.h"
 
+#include "kron/text.h"
+
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 enum { MESSAGE_CAPACITY = 1024 };
@@ -12,7 +13,7 @@ void status_set_message(const char *format, ...) {
     char text[MESSAGE_CAPACITY] = ""; /* an argument may be `message` itself */
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    text_format_list(text, sizeof text, format, arguments);
     va_end(arguments);
     memcpy(message, text, sizeof text);
 }
