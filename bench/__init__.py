@@ -1,0 +1,1 @@
+"""Benchmarks of kronwave against its peers and against itself."""

@@ -1,0 +1,72 @@
+"""The sections that need no peer."""
+
+from bench import problem_files
+from bench.against_peers import WEDGE
+from bench.markdown import at_least, at_most, figure, print_table
+from bench.process import Job, run_in_turns
+from bench.setting import Setting
+
+
+def threads(setting: Setting) -> None:
+    rows = [["block solver", "one thread", "two threads", "gain", "target"]]
+    for block_solver in ("auto", "fft"):
+        arguments = (*WEDGE, "--block-solver", block_solver)
+        one, two = (setting.kronwave(*arguments, threads=count) for count in (1, 2))
+        run_in_turns([one, two], setting.rounds + 1)
+        gain = one.seconds / two.seconds
+        times = [figure(job.seconds, " s") for job in (one, two)]
+        rows.append([block_solver, *times, figure(gain, "×"), at_least(gain, 1.5, "×")])
+    print_table("Threads, on the wedge at r = 8", rows)
+
+
+def _cost_per_unknown(job: Job) -> tuple[float, float]:
+    """Nanoseconds in a step, and bytes."""
+    unknowns = job.median("unknowns")
+    step = job.median("seconds.solve") / job.median("iterations")
+    return 1e9 * step / unknowns, 2**20 * job.peak_mib / unknowns
+
+
+def scaling(setting: Setting) -> None:
+    jobs = {
+        "r = 8, 128² cells": setting.kronwave(*WEDGE),
+        "r = 20, 128² cells": setting.kronwave("wedge", "--degree", "20"),
+        "r = 8, 408² cells": setting.kronwave(*WEDGE, "--cells", "408"),
+    }
+    base, *larger = jobs.values()
+    run_in_turns([base], setting.rounds, larger)
+    rows = [["wedge", "unknowns", "time", "step", "growth", "target", "memory", "growth", "target"]]
+    for name, job in jobs.items():
+        row = [name, figure(job.median("unknowns") / 1e6, " million"), figure(job.seconds, " s")]
+        costs = zip(_cost_per_unknown(job), _cost_per_unknown(base), (" ns", " B"), strict=True)
+        for cost, base_cost, unit in costs:
+            target = at_most(cost / base_cost, None if job is base else 1.5, "×")
+            row += [figure(cost, unit), figure(cost / base_cost, "×"), target]
+        rows.append(row)
+    print_table("Ten times the unknowns", rows, "Step and memory are per unknown.")
+
+
+def random_field(setting: Setting) -> None:
+    title = "Marmousi with 10 Karhunen-Loève terms of 1%, r = 3"
+    if velocity := setting.marmousi_or_skip(title):
+        problem = problem_files.marmousi_random_field(setting.scratch, velocity)
+        job = setting.kronwave(problem, "--degree", "3")
+        run_in_turns([job], setting.rounds)
+        row = [
+            figure(job.median("unknowns") / 1e6, " million"),
+            figure(job.median("iterations")),
+            figure(job.seconds, " s"),
+            figure(job.peak_mib, " MiB"),
+            at_most(job.peak_mib, 2048, " MiB"),
+        ]
+        print_table(title, [["unknowns", "steps", "time", "peak", "target"], row])
+
+
+def output(setting: Setting) -> None:
+    plain = setting.kronwave(*WEDGE)
+    saving = setting.kronwave(*WEDGE, "--out", str(setting.scratch / "result"))
+    run_in_turns([plain, saving], setting.rounds + 1)
+    rows = [["run", "time", "ratio", "peak"]]
+    for name, job in (("no output", plain), ("`--out`", saving)):
+        ratio = figure(job.seconds / plain.seconds, "×")
+        rows.append([name, figure(job.seconds, " s"), ratio, figure(job.peak_mib, " MiB")])
+    print_table("Writing the result, on the wedge at r = 8", rows)

@@ -1,0 +1,1 @@
+"""What users would run without kronwave. Nothing here calls it."""

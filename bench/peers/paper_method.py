@@ -1,0 +1,47 @@
+"""The paper's method in SciPy: full GMRES on the assembled matrix, preconditioned from the right
+by SuperLU's factors of the mean block. The time covers the factorisation and the iteration."""
+
+import time
+
+from scipy import sparse
+from scipy.sparse import linalg
+
+from bench.peers import command
+from bench.peers.assembly import Vector, galerkin_system
+
+
+def sparse_lu(matrix: sparse.csr_matrix) -> linalg.SuperLU:
+    """A symmetric ordering, kept by weak pivoting, about halves the default's fill."""
+    return linalg.splu(
+        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+    )
+
+
+def main() -> None:
+    arguments = command.argument_parser(__doc__).parse_args()
+    grid = command.discretise(arguments)
+    matrix, rhs = galerkin_system(grid, arguments.degree)
+
+    start = time.perf_counter()
+    mean = sparse_lu(grid.helmholtz(grid.k[0]))
+
+    def precondition(x: Vector) -> Vector:
+        solved: Vector = mean.solve(x.reshape(-1, grid.n).T)
+        return solved.T.ravel()
+
+    history: list[float] = []
+    y, _ = linalg.gmres(
+        linalg.LinearOperator(matrix.shape, lambda x: matrix @ precondition(x), dtype=complex),
+        rhs,
+        rtol=command.TOLERANCE,
+        restart=command.MAX_STEPS,
+        maxiter=1,
+        callback=history.append,
+        callback_type="pr_norm",
+    )
+    solution = precondition(y)
+    command.print_summary(matrix, rhs, solution, len(history), time.perf_counter() - start)
+
+
+if __name__ == "__main__":
+    main()

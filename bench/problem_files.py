@@ -1,0 +1,57 @@
+"""kronwave's problem files for the benchmarks that are not built in."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench.peers import problems
+
+MARMOUSI_SOURCE = """\
+Marmousi-II is by Martin, Wiley and Marfurt (The Leading Edge 25, 2006), after Versteeg (1994).
+The benchmark reads the resampled P-wave velocity marmousi_II_marine.vp (500 × 174 float32) from
+Daniel Köhn's lecture material "Theory of seismic waves II" (CC BY-NC-SA 4.0)."""
+
+
+def _layers(axis: str, edges: list[float], relative: float) -> list[dict[str, Any]]:
+    return [{"relative": relative, "region": {axis: edges[i : i + 2]}} for i in range(3)]
+
+
+def _write(path: Path, problem: dict[str, Any]) -> str:
+    path.write_text(json.dumps(problem, ensure_ascii=False), encoding="utf-8")
+    return str(path)
+
+
+def slabs(folder: Path, cells: int) -> str:
+    np.save(folder / "slabs.npy", problems.slabs(cells).k[0])
+    problem = {
+        "domain": {"cells": [cells] * 3},
+        "medium": {"wavenumber": {"file": "slabs.npy"}},
+        "random": _layers("z", [0, 0.25, 0.625, 1], 0.1),
+        "sources": [{"at": [0.5] * 3}],
+    }
+    return _write(folder / "slabs.json", problem)
+
+
+def _marmousi(velocity: Path, random: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "domain": {"size": [9980, 3460], "cells": [499, 173]},
+        "boundary": {"default": "absorbing", "y_min": "dirichlet"},
+        "medium": {
+            "frequency": 5,
+            "velocity": {"file": str(velocity), "dtype": "float32", "fastest": "y"},
+        },
+        "random": random,
+        "sources": [{"at": [5000, 40]}],
+    }
+
+
+def marmousi(folder: Path, velocity: Path) -> str:
+    layers = _layers("y", [460, 1400, 2400, 3460], 0.02)
+    return _write(folder / "marmousi.json", _marmousi(velocity, layers))
+
+
+def marmousi_random_field(folder: Path, velocity: Path) -> str:
+    field = {"kernel": "exponential", "length": [800, 200], "terms": 10, "relative_std": 0.01}
+    return _write(folder / "marmousi-field.json", _marmousi(velocity, [{"kl": field}]))

@@ -1,0 +1,44 @@
+"""What the sections of a benchmark run share."""
+
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from bench.problem_files import MARMOUSI_SOURCE
+from bench.process import Job
+
+# Debian's petsc4py is installed for this interpreter alone.
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+@dataclass
+class Setting:
+    build: Path
+    scratch: Path
+    rounds: int
+    marmousi: Path | None
+    jobs: list[Job] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+    def job(self, *command: str, threads: int = 2) -> Job:
+        self.jobs.append(Job(command, threads))
+        return self.jobs[-1]
+
+    def kronwave(self, *arguments: str, threads: int = 2) -> Job:
+        program = str(self.build / "kronwave")
+        flags = ("--threads", str(threads), "--json")
+        return self.job(program, "solve", *arguments, *flags, threads=threads)
+
+    def peer(self, name: str, *arguments: str) -> Job:
+        python = SYSTEM_PYTHON if name == "petsc" else sys.executable
+        return self.job(python, "-m", f"bench.peers.{name}", *arguments)
+
+    def marmousi_or_skip(self, title: str) -> Path | None:
+        if self.marmousi is None:
+            print(f"## {title}\n\nSkipped: set MARMOUSI to the velocity file.\n{MARMOUSI_SOURCE}\n")
+        return self.marmousi
+
+    def check_same_solution(self, case: str, ours: Job, theirs: Job) -> None:
+        norms = ours.median("solution_norm"), theirs.median("solution_norm")
+        if abs(norms[0] - norms[1]) > 1e-6 * norms[1]:
+            self.errors.append(f"{case}: the solutions differ, with norms {norms[0]}, {norms[1]}")

@@ -1,0 +1,44 @@
+"""The peers must solve the same problems as kronwave, or the ratios mean nothing."""
+
+import math
+import sys
+
+import pytest
+
+from bench.peers import assembly, problems
+from bench.process import Job, measure, run_in_turns
+
+
+def peer(name, *arguments):
+    return measure([sys.executable, "-m", f"bench.peers.{name}", *arguments], threads=1)
+
+
+@pytest.mark.parametrize(("degree", "nnz"), [(0, 82689), (1, 364038), (3, 2119728)])
+def test_wedge_matrix_has_the_papers_size(degree, nnz):
+    matrix, _ = assembly.galerkin_system(assembly.Discretisation(problems.wedge(128, 0.1)), degree)
+    assert matrix.nnz == nnz
+
+
+def test_paper_method_gives_the_reference_solution():
+    summary = peer("paper_method", "wedge", "--degree", "2")
+    assert summary["iterations"] == 17
+    assert summary["solution_norm"] == pytest.approx(10.6661602, rel=1e-7)
+
+
+def test_collocation_agrees_with_galerkin():
+    problem = ("slabs", "--cells", "8", "--degree", "3")
+    galerkin = peer("paper_method", *problem)["solution_norm"]
+    assert peer("collocation", *problem)["solution_norm"] == pytest.approx(galerkin, rel=1e-3)
+
+
+def test_peak_memory_is_the_childs_own():
+    ballast = b"x" * (200 << 20)
+    summary = measure([sys.executable, "-c", "a = b'x' * (50 << 20); print('{}')"], threads=1)
+    assert 50 < summary["process"]["peak_mib"] < 100 < len(ballast) >> 20
+
+
+def test_a_failed_job_spoils_only_its_own_figures():
+    good, bad = Job(["echo", '{"a": {"b": 3}}']), Job(["false"])
+    run_in_turns([good], rounds=2, slow=[bad])
+    assert good.median("a.b") == 3
+    assert math.isnan(bad.seconds)
