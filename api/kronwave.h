@@ -141,8 +141,10 @@ kw_status kw_problem_add_mode(kw_problem *problem, const char *name, const doubl
 kw_status kw_problem_add_relative(kw_problem *problem, const char *name, double relative,
                                   const double *region, const kw_law *law);
 /* The leading Karhunen-Loève terms of a random field with standard deviation relative_std · k₀ and
- * a correlation length per axis. kernel: "exponential", "gaussian", or "matern", which alone reads
- * `smoothness` (ν). */
+ * a correlation length per axis. With d = √Σ (Δx_i / length_i)², the kernel is "exponential",
+ * exp(-d); "gaussian", exp(-d²/2); or "matern" in √(2ν) d, which alone reads `smoothness` (ν). The
+ * terms, name_1, name_2, ..., multiply (ξ - E[ξ]) / std(ξ). They keep the share of the variance
+ * that the problem reports as "kl.NAME.variance_kept", and one by one as "kl.NAME.term_shares". */
 kw_status kw_problem_add_karhunen_loeve(kw_problem *problem, const char *name, const char *kernel,
                                         const double *length, double smoothness, int terms,
                                         double relative_std, const double *region,
@@ -274,7 +276,7 @@ kw_status kw_result_coefficient(const kw_result *result, int j, kw_complex *fiel
 kw_status kw_result_variance(const kw_result *result, double *of_re, double *of_im);
 /* s fields each: every variable's share of E|u - Eu|², and 0 where there is no variance. */
 kw_status kw_result_sobol(const kw_result *result, double *first, double *total);
-/* The realisation for the s values `xi`. */
+/* The realisation for the s values `xi`, each within the range of its law. */
 kw_status kw_result_evaluate(const kw_result *result, const double *xi, kw_complex *field);
 /* `count` fields each, from `samples` seeded draws of ξ: the quantiles of |u| at `levels` in
  * [0, 1], and the probabilities that |u| exceeds `thresholds`. */
