@@ -32,8 +32,8 @@ LIBRARY_OBJECTS := $(call objects_of,$(filter-out $(SIMD_SOURCES),$(LIBRARY_SOUR
 COMMAND_OBJECTS := $(call objects_of,$(call sources_in,cli))
 
 define simd_variant
-LIBRARY_OBJECTS += $(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(1)$(2).o)
-$(BUILD)/obj/%.$(1)$(2).o: %.c
+LIBRARY_OBJECTS += $(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(1)_$(2).o)
+$(BUILD)/obj/%.$(1)_$(2).o: %.c
 	@mkdir -p $$(@D)
 	@echo "  CC   $$< ($(1), $(2)-bit)"
 	@$$(COMPILE) $$(ISA_FLAGS_$(1)) -ffp-contract=fast -DSIMD_ISA=$(1) -DSIMD_BITS=$(2) -c $$< -o $$@

@@ -1,0 +1,14 @@
+/* The stochastic Galerkin operator A = I ⊗ L - iB - K of a random medium. */
+#pragma once
+
+#include "kron/operator.h"
+
+/* The operator keeps what it needs of `medium` and `basis`, in `memory`. */
+status_code galerkin_create(arena *memory, const random_medium *medium, const chaos_basis *basis,
+                            kron_operator *op);
+
+/* The memory that such an operator holds. */
+double galerkin_bytes(const kron_operator *op, int variables);
+
+/* The nonzeros of the matrix that is not formed. */
+double galerkin_nonzeros(const kron_operator *op);

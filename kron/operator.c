@@ -1,0 +1,223 @@
+/* One pass over X, in tiles of rows: within a tile, the fields and the columns that a row of G
+ * brings together are still in cache. */
+#include "kron/operator.h"
+
+#include "kron/operator_kernels.h"
+#include "kron/subnormals.h"
+#include "kron/vector_kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    FEWEST_TILE_ROWS = 64,
+    MOST_TILE_ROWS = 1024,
+    TILE_FIELD_BYTES = 384 << 10, /* all fields of a tile; well within L2 */
+};
+
+typedef enum { FIELD_NOT_MADE, FIELD_ZERO, FIELD_MADE } field_state;
+
+/* A thread's working space. */
+struct tile_scratch {
+    double complex *coefficients; /* of each term, with the sign of the pass */
+    double complex *fields;       /* of each term, on the tile */
+    unsigned char *states;        /* a field_state for each term */
+    double *ones;
+    double complex *column; /* one column of the tile */
+    summand_lists lists;
+};
+typedef struct tile_scratch tile_scratch;
+
+typedef enum {
+    PASS_PRODUCT,  /* Y = A X */
+    PASS_RESIDUAL, /* Y = scale · (base - A X) */
+    PASS_TERMS,    /* Y = base + sign · (A - I ⊗ S) X, over the columns in use */
+} pass_kind;
+
+typedef struct {
+    const kron_operator *op;
+    pass_kind kind;
+    block x, base, y;
+    column_range outputs;
+    column_range skipped; /* columns of X that are not in use, as are those from `end` on */
+    int end;
+    double sign, scale;
+} pass;
+
+static int64_t tile_rows(const kron_operator *op, precision_kind precision) {
+    int64_t fitting = TILE_FIELD_BYTES / (int64_t)value_size(precision) / (op->term_count + 1);
+    return min_index(MOST_TILE_ROWS, max_index(1, fitting / FEWEST_TILE_ROWS) * FEWEST_TILE_ROWS);
+}
+
+status_code operator_allocate_scratch(arena *memory, kron_operator *op) {
+    int64_t longest_row = 0;
+    for (int j = 0; j < op->p; j++) {
+        longest_row = max_index(longest_row, op->row_start[j + 1] - op->row_start[j]);
+    }
+    op->scratch_count = parallel_threads();
+    ALLOCATE(memory, op->scratch, op->scratch_count);
+    for (tile_scratch *own = op->scratch; own < op->scratch + op->scratch_count; own++) {
+        ALLOCATE(memory, own->coefficients, op->term_count);
+        ALLOCATE(memory, own->fields, op->term_count * tile_rows(op, PRECISION_SINGLE));
+        ALLOCATE(memory, own->states, op->term_count);
+        ALLOCATE(memory, own->ones, MOST_TILE_ROWS);
+        ALLOCATE(memory, own->column, MOST_TILE_ROWS);
+        ALLOCATE(memory, own->lists.real, longest_row);
+        ALLOCATE(memory, own->lists.imaginary, longest_row);
+        for (int i = 0; i < MOST_TILE_ROWS; i++) {
+            own->ones[i] = 1;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* The term's field on the tile, made when first asked for; NULL if it is zero there. */
+static const void *field_on_tile(const pass *job, tile_scratch *own, index_range tile,
+                                 int64_t field_bytes, int term) {
+    void *field = (char *)own->fields + term * field_bytes;
+    if (own->states[term] == FIELD_NOT_MADE) {
+        const double *factors[3];
+        for (int f = 0; f < 3; f++) {
+            const double *factor = job->op->terms[term].factors[f];
+            factors[f] = factor ? factor + tile.first : own->ones;
+        }
+        bool nonzero =
+            operator_kernels_for(job->x.precision)
+                ->make_field(tile.end - tile.first, factors[0], factors[1], factors[2], field);
+        own->states[term] = nonzero ? FIELD_MADE : FIELD_ZERO;
+    }
+    return own->states[term] == FIELD_MADE ? field : NULL;
+}
+
+/* Lists what row j of the G_t contributes on the tile. */
+static void list_summands(const pass *job, tile_scratch *own, index_range tile, int64_t field_bytes,
+                          int j) {
+    const kron_operator *op = job->op;
+    summand_lists *lists = &own->lists;
+    lists->real_count = lists->imaginary_count = 0;
+    for (int64_t e = op->row_start[j]; e < op->row_start[j + 1] && op->term_count > 0; e++) {
+        coupling entry = op->couplings[e];
+        if (entry.column >= job->end ||
+            (entry.column >= job->skipped.first && entry.column < job->skipped.end)) {
+            continue;
+        }
+        const void *field = field_on_tile(job, own, tile, field_bytes, entry.term);
+        if (!field) {
+            continue;
+        }
+        const void *x = block_at(job->x, tile.first, entry.column);
+        double complex factor = own->coefficients[entry.term] * entry.value;
+        if (creal(factor) != 0) {
+            lists->real[lists->real_count++] = (summand){field, x, creal(factor)};
+        }
+        if (cimag(factor) != 0) {
+            lists->imaginary[lists->imaginary_count++] = (summand){field, x, cimag(factor)};
+        }
+    }
+}
+
+/* Computes column j on the tile from the listed summands; returns a residual's sum of squares. */
+static double finish_column(const pass *job, tile_scratch *own, index_range tile, int j) {
+    precision_kind precision = job->x.precision;
+    const operator_kernels *kernels = operator_kernels_for(precision);
+    int64_t count = tile.end - tile.first;
+    const void *base = j < job->base.columns ? block_at(job->base, tile.first, j) : NULL;
+    void *y = block_at(job->y, tile.first, j);
+    if (job->kind == PASS_TERMS) {
+        kernels->add_summands(count, &own->lists, base, y);
+        return 0;
+    }
+    stencil_apply_rows(job->op->mean, precision, job->op->conjugate, tile, block_at(job->x, 0, j),
+                       own->column);
+    if (job->kind == PASS_PRODUCT) {
+        kernels->add_summands(count, &own->lists, own->column, y);
+        return 0;
+    }
+    kernels->add_summands(count, &own->lists, own->column, own->column);
+    if (base) {
+        vector_kernels_for(precision)->combine(count, -1, base, 1, own->column);
+    }
+    vector_kernels_for(job->y.precision)->narrow(count, -job->scale, own->column, y);
+    return vector_kernels_for(precision)->sum_of_squares(count, own->column);
+}
+
+static double run_part(const pass *job, tile_scratch *own, block_part part) {
+    const kron_operator *op = job->op;
+    unsigned mode = subnormals_flush();
+    for (int term = 0; term < op->term_count; term++) {
+        own->coefficients[term] = job->sign * operator_coefficient(op, term);
+    }
+    int64_t rows = tile_rows(op, job->x.precision);
+    int64_t field_bytes = rows * (int64_t)value_size(job->x.precision);
+    double squares = 0;
+    for (int64_t first = part.rows.first; first < part.rows.end; first += rows) {
+        index_range tile = {first, min_index(first + rows, part.rows.end)};
+        memset(own->states, FIELD_NOT_MADE, (size_t)op->term_count);
+        for (int64_t column = part.columns.first; column < part.columns.end; column++) {
+            int j = job->outputs.first + (int)column;
+            list_summands(job, own, tile, field_bytes, j);
+            squares += finish_column(job, own, tile, j);
+        }
+    }
+    subnormals_restore(mode);
+    return squares;
+}
+
+static double run(pass job) {
+    block outputs = block_columns(job.y, job.outputs);
+    int parts =
+        (int)min_index(parallel_parts(outputs.rows * outputs.columns), job.op->scratch_count);
+    double squares[MAX_PARTS];
+#pragma omp parallel for schedule(static) if (parts > 1)
+    for (int part = 0; part < parts; part++) {
+        squares[part] = run_part(&job, &job.op->scratch[part], block_share(outputs, part, parts));
+    }
+    double sum = 0;
+    for (int part = 0; part < parts; part++) {
+        sum += squares[part];
+    }
+    return sum;
+}
+
+static pass over_all_columns(const kron_operator *op, pass_kind kind, block x, block y) {
+    return (pass){
+        .op = op, .kind = kind, .x = x, .y = y, .outputs = {0, op->p}, .end = op->p, .sign = 1};
+}
+
+static status_code apply(void *context, block x, block y) {
+    const kron_operator *op = context;
+    pass job = over_all_columns(op, PASS_PRODUCT, x, y);
+    if (!op->mean) {
+        TRY(map_apply(op->spatial, x, y));
+        job.kind = PASS_TERMS;
+        job.base = y;
+    }
+    run(job);
+    return STATUS_OK;
+}
+
+block_map operator_map(const kron_operator *op) { return (block_map){apply, (void *)op}; }
+
+status_code operator_residual(void *op, block b, block x, double scale, block r, double *norm) {
+    if (!((const kron_operator *)op)->mean) {
+        return map_residual(operator_map(op), b, x, scale, r, norm);
+    }
+    pass job = over_all_columns(op, PASS_RESIDUAL, x, r);
+    job.base = b;
+    job.scale = scale;
+    *norm = sqrt(run(job));
+    return STATUS_OK;
+}
+
+void operator_subtract_coupling(const kron_operator *op, column_range shell, int end, block r,
+                                block z) {
+    run((pass){.op = op,
+               .kind = PASS_TERMS,
+               .x = z,
+               .base = r,
+               .y = z,
+               .outputs = shell,
+               .skipped = shell,
+               .end = end,
+               .sign = -1});
+}

@@ -1,0 +1,42 @@
+/* Serial kernels of the operator, on some rows of one column. */
+#pragma once
+
+#include "kron/grid.h"
+#include "kron/isa.h"
+#include "kron/parallel.h"
+
+#include <stdbool.h>
+
+/* Rows whose neighbours along each axis lie `below` before and `above` after them. */
+typedef struct {
+    index_range rows;
+    int axes;
+    int64_t below[MAX_DIMENSION], above[MAX_DIMENSION];
+    const void *links[MAX_DIMENSION];
+    const void *diagonal;
+} stencil_run;
+
+/* factor · field ∘ x, where the real field holds each value twice. */
+typedef struct {
+    const void *field;
+    const void *x;
+    double factor;
+} summand;
+
+/* Σ real + i Σ imaginary. */
+typedef struct {
+    summand *real, *imaginary;
+    int real_count, imaginary_count;
+} summand_lists;
+
+typedef struct {
+    /* x is the whole column, and y starts at the run's first row. */
+    void (*apply_stencil)(const stencil_run *run, bool conjugate, const void *x, void *y);
+    /* field = a ∘ b ∘ c with each value twice. Returns whether any of it is nonzero. */
+    bool (*make_field)(int64_t count, const double *a, const double *b, const double *c,
+                       void *field);
+    /* y = base + the summands. base may be y, or NULL for zero. */
+    void (*add_summands)(int64_t count, const summand_lists *lists, const void *base, void *y);
+} operator_kernels;
+
+DECLARE_KERNELS(operator_kernels)

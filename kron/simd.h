@@ -1,0 +1,91 @@
+/* The vocabulary of the *_simd.c files. Each is compiled once for every instruction set (SIMD_ISA)
+ * and precision (SIMD_BITS), and ends by defining its table of kernels, KERNELS(type).
+ *
+ * A `pack` is one vector register of complex numbers, stored as in memory: re, im, re, im, ... */
+#pragma once
+
+#include <complex.h>
+#include <stdint.h>
+#include <string.h>
+
+#define KERNELS_NAMED(type, isa, bits) const type type##_##isa##_##bits
+#define KERNELS_OF(type, isa, bits) KERNELS_NAMED(type, isa, bits)
+#define KERNELS(type) KERNELS_OF(type, SIMD_ISA, SIMD_BITS)
+
+/* For helpers whose constant arguments must fold into the caller's loops. */
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+
+#if defined(__AVX512F__)
+#define PACK_BYTES 64
+#elif defined(__AVX2__)
+#define PACK_BYTES 32
+#else
+#define PACK_BYTES 16
+#endif
+
+/* Complex numbers in a pack. */
+#define LANES (PACK_BYTES * 4 / SIMD_BITS)
+
+#if SIMD_BITS == 32
+typedef float real;
+typedef float complex scalar;
+#else
+typedef double real;
+typedef double complex scalar;
+#endif
+
+typedef real pack __attribute__((vector_size(PACK_BYTES)));
+
+/* EACH_LANE(F) is F(0), F(1), ..., F(LANES - 1). */
+#if LANES == 1
+#define EACH_LANE(F) F(0)
+#elif LANES == 2
+#define EACH_LANE(F) F(0), F(1)
+#elif LANES == 4
+#define EACH_LANE(F) F(0), F(1), F(2), F(3)
+#else
+#define EACH_LANE(F) F(0), F(1), F(2), F(3), F(4), F(5), F(6), F(7)
+#endif
+
+#if defined(__clang__) || __GNUC__ >= 12
+#define SHUFFLE(a, b, F) __builtin_shufflevector(a, b, EACH_LANE(F))
+#else
+#define SHUFFLE(a, b, F) __builtin_shuffle(a, b, (__typeof__((a) < (b))){EACH_LANE(F)})
+#endif
+
+#define LANE_SWAPPED(i) 2 * (i) + 1, 2 * (i)
+#define LANE_REAL(i) 2 * (i), 2 * (i)
+#define LANE_IMAGINARY(i) 2 * (i) + 1, 2 * (i) + 1
+#define LANE_TWICE(i) i, i
+#define LANE_SIGNS(i) -1, 1
+
+/* The first `count` numbers of a pack, for the end of a loop; the others are zero. */
+INLINE pack load_first(const scalar *from, int64_t count) {
+    pack value = {0};
+    memcpy(&value, from, (size_t)count * sizeof *from);
+    return value;
+}
+
+INLINE void store_first(scalar *to, int64_t count, pack value) {
+    memcpy(to, &value, (size_t)count * sizeof *to);
+}
+
+INLINE pack load(const scalar *from) { return load_first(from, LANES); }
+INLINE void store(scalar *to, pack value) { store_first(to, LANES, value); }
+
+/* Real numbers, each twice, to scale complex ones. It reads a whole pack, so pad the array. */
+INLINE pack load_twice(const real *from) {
+    pack value;
+    memcpy(&value, from, sizeof value);
+    return SHUFFLE(value, value, LANE_TWICE);
+}
+
+INLINE pack swap_parts(pack z) { return SHUFFLE(z, z, LANE_SWAPPED); }
+INLINE pack real_twice(pack z) { return SHUFFLE(z, z, LANE_REAL); }
+INLINE pack imaginary_twice(pack z) { return SHUFFLE(z, z, LANE_IMAGINARY); }
+INLINE pack times_i(pack z) { return swap_parts(z) * (pack){EACH_LANE(LANE_SIGNS)}; }
+
+INLINE pack multiply(pack a, pack z) { return real_twice(a) * z + imaginary_twice(a) * times_i(z); }
+
+INLINE pack scale(scalar a, pack z) { return __real__ a * z + __imag__ a * times_i(z); }

@@ -1,0 +1,111 @@
+#include "kron/simd.h"
+#include "kron/vector_kernels.h"
+
+static void combine(int64_t count, double complex a, const void *x_values, double complex b,
+                    void *y_values) {
+    const scalar *x = x_values;
+    scalar *y = y_values;
+    scalar of_x = (scalar)a;
+    scalar of_y = (scalar)b;
+    int64_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        pack sum = scale(of_x, load(x + i));
+        store(y + i, b == 0 ? sum : sum + scale(of_y, load(y + i)));
+    }
+    for (; i < count; i++) {
+        y[i] = b == 0 ? of_x * x[i] : of_x * x[i] + of_y * y[i];
+    }
+}
+
+/* The rest work on a register of doubles, and as many values of the kernel's precision. */
+enum { WIDE_LANES = PACK_BYTES / 16 };
+typedef double wide __attribute__((vector_size(PACK_BYTES)));
+typedef real slim __attribute__((vector_size(2 * WIDE_LANES * sizeof(real))));
+
+INLINE wide load_wide(const scalar *from) {
+    slim value;
+    memcpy(&value, from, sizeof value);
+    wide result;
+    UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { result[lane] = value[lane]; }
+    return result;
+}
+
+INLINE wide swap_wide(wide z) {
+    wide result;
+    UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { result[lane] = z[lane ^ 1]; }
+    return result;
+}
+
+static void widen(int64_t count, double complex a, const void *x_values, double complex *y) {
+    const scalar *x = x_values;
+    wide of_swapped;
+    for (int lane = 0; lane < 2 * WIDE_LANES; lane++) {
+        of_swapped[lane] = lane % 2 ? cimag(a) : -cimag(a);
+    }
+    int64_t i = 0;
+    for (; i + WIDE_LANES <= count; i += WIDE_LANES) {
+        wide term = load_wide(x + i);
+        wide sum;
+        memcpy(&sum, y + i, sizeof sum);
+        sum += creal(a) * term + of_swapped * swap_wide(term);
+        memcpy(y + i, &sum, sizeof sum);
+    }
+    for (; i < count; i++) {
+        y[i] += a * x[i];
+    }
+}
+
+static void narrow(int64_t count, double a, const double complex *x_values, void *y_values) {
+    const double *x = (const double *)x_values;
+    real *y = y_values;
+#pragma omp simd
+    for (int64_t i = 0; i < 2 * count; i++) {
+        y[i] = (real)(a * x[i]);
+    }
+}
+
+static double complex dot(int64_t count, const void *x_values, const void *y_values) {
+    const scalar *x = x_values;
+    const scalar *y = y_values;
+    wide straight = {0};
+    wide crossed = {0};
+    int64_t i = 0;
+    for (; i + WIDE_LANES <= count; i += WIDE_LANES) {
+        wide left = load_wide(x + i);
+        wide right = load_wide(y + i);
+        straight += left * right;
+        crossed += left * swap_wide(right);
+    }
+    double complex sum = 0;
+    for (int lane = 0; lane < 2 * WIDE_LANES; lane += 2) {
+        sum += straight[lane] - straight[lane + 1] + (crossed[lane] + crossed[lane + 1]) * I;
+    }
+    for (; i < count; i++) {
+        sum += (double complex)x[i] * y[i];
+    }
+    return sum;
+}
+
+static double sum_of_squares(int64_t count, const void *x_values) {
+    const scalar *x = x_values;
+    enum { CHAINS = 4 }; /* independent sums hide the latency of the additions */
+    wide squares[CHAINS] = {{0}};
+    int64_t i = 0;
+    for (; i + CHAINS * WIDE_LANES <= count; i += CHAINS * WIDE_LANES) {
+        UNROLL for (int chain = 0; chain < CHAINS; chain++) {
+            wide value = load_wide(x + i + chain * WIDE_LANES);
+            squares[chain] += value * value;
+        }
+    }
+    wide lanes = squares[0] + squares[1] + squares[2] + squares[3];
+    double sum = 0;
+    for (int lane = 0; lane < 2 * WIDE_LANES; lane++) {
+        sum += lanes[lane];
+    }
+    for (; i < count; i++) {
+        sum += creal(x[i]) * creal(x[i]) + cimag(x[i]) * cimag(x[i]);
+    }
+    return sum;
+}
+
+KERNELS(vector_kernels) = {combine, widen, narrow, dot, sum_of_squares};
