@@ -1,0 +1,148 @@
+/* Restarted GMRES, preconditioned from the left, from the right, or flexibly from the right. */
+#include "krylov/arnoldi.h"
+#include "krylov/iteration.h"
+#include "krylov/orthogonal.h"
+
+#include <math.h>
+
+/* The work vectors are r, a spare, and the basis v₀, v₁, ..., or if flexible v₀, z₀, v₁, z₁, ... */
+enum { FIRST_BASIS_VECTOR = 2 };
+
+typedef struct {
+    iteration *it;
+    arnoldi *small;
+    bool left, flexible;
+    int spacing; /* from one v to the next */
+    block r, spare;
+    double scale; /* of the residual that the cycle started from */
+    double unit;  /* turns the small problem's residual into a relative one */
+} gmres_state;
+
+static block_list basis_from(const gmres_state *state, int offset) {
+    return (block_list){state->it->solver->vectors + FIRST_BASIS_VECTOR + offset, state->spacing,
+                        state->small->size};
+}
+
+static status_code basis_vector(const gmres_state *state, int j, int offset, block *v) {
+    return iteration_vector(state->it, FIRST_BASIS_VECTOR + j * state->spacing + offset, v);
+}
+
+/* Adds the next basis vector. The estimate is NaN on breakdown, and 0 if the space is invariant. */
+static status_code extend_basis(gmres_state *state, double *estimate) {
+    const iteration *it = state->it;
+    arnoldi *small = state->small;
+    block v;
+    block w;
+    block z = state->spare;
+    TRY(basis_vector(state, small->size, 0, &v));
+    TRY(basis_vector(state, small->size + 1, 0, &w));
+    if (state->flexible) {
+        TRY(basis_vector(state, small->size, 1, &z));
+    }
+    if (state->left) {
+        TRY(map_apply(it->system->matrix, v, z));
+        TRY(iteration_precondition(it, z, w));
+    } else {
+        TRY(iteration_precondition(it, v, z));
+        TRY(map_apply(it->system->matrix, z, w));
+    }
+    block_list basis = basis_from(state, 0);
+    basis.count++;
+    double norm = orthogonalise(basis, w, arnoldi_next_column(small), small->sums, small->parts);
+    *estimate = state->unit * arnoldi_append(small, norm);
+    if (*estimate > 0) {
+        block_combine(1 / norm, w, 0, w);
+    }
+    return STATUS_OK;
+}
+
+/* Brings X up to date with the basis, which stays intact. */
+static status_code update_solution(gmres_state *state) {
+    iteration *it = state->it;
+    const double complex *weights = arnoldi_new_weights(state->small);
+    if (state->left || state->flexible) {
+        combine_blocks(basis_from(state, state->flexible), weights, state->spare);
+    } else {
+        combine_blocks(basis_from(state, 0), weights, state->r);
+        TRY(iteration_precondition(it, state->r, state->spare));
+    }
+    block_add(1 / state->scale, state->spare, it->x);
+    it->residual_is_true = false;
+    return STATUS_OK;
+}
+
+static status_code start_cycle(gmres_state *state) {
+    iteration *it = state->it;
+    block v;
+    TRY(basis_vector(state, 0, 0, &v));
+    if (state->left) {
+        TRY(iteration_precondition(it, state->r, v));
+    }
+    block first = state->left ? v : state->r;
+    double beta = block_norm(first);
+    if (!(beta > 0 && isfinite(beta))) {
+        it->outcome.ending = KRYLOV_BROKE_DOWN;
+        return STATUS_OK;
+    }
+    block_combine(1 / beta, first, 0, v);
+    arnoldi_start(state->small, beta);
+    state->scale = it->scale;
+    state->unit = it->outcome.residual / beta;
+    return STATUS_OK;
+}
+
+static status_code run_cycle(gmres_state *state) {
+    iteration *it = state->it;
+    double floor = iteration_reach(it) * it->outcome.residual;
+    double target = it->goal.tolerance;
+    TRY(start_cycle(state));
+    while (iteration_is_running(it)) {
+        double estimate = NAN;
+        TRY(extend_basis(state, &estimate));
+        if (!isnan(estimate)) {
+            it->outcome.residual = estimate;
+            TRY(iteration_step(it, estimate));
+        }
+        bool is_last = !(estimate > floor) || !iteration_is_running(it) ||
+                       state->small->size == it->solver->settings.restart;
+        if (!is_last && estimate > target) {
+            continue;
+        }
+        TRY(update_solution(state));
+        if (estimate <= it->goal.tolerance && it->goal.trust_estimate) {
+            it->outcome.ending = KRYLOV_CONVERGED;
+            break;
+        }
+        TRY(iteration_refresh(it, state->r));
+        /* From the left, the estimate is of P⁻¹ r and may just be early, so aim lower and go on.
+         * From the right, a gap is rounding, which only a new cycle can remove. */
+        double gap = it->outcome.residual / estimate;
+        if (is_last || gap > (state->left ? 1e3 : 2)) {
+            break;
+        }
+        target = it->goal.tolerance / gap;
+    }
+    return STATUS_OK;
+}
+
+status_code gmres_run(iteration *it) {
+    krylov_settings settings = it->solver->settings;
+    gmres_state state = {.it = it,
+                         .small = it->solver->arnoldi,
+                         .left = settings.left && !settings.flexible,
+                         .flexible = settings.flexible,
+                         .spacing = settings.flexible ? 2 : 1};
+    TRY(iteration_vector(it, 0, &state.r));
+    TRY(iteration_vector(it, 1, &state.spare));
+    double best = it->outcome.residual;
+    int idle_cycles = 0; /* in a row */
+    while (iteration_is_running(it)) {
+        TRY(run_cycle(&state));
+        idle_cycles = it->outcome.residual < 0.999 * best ? 0 : idle_cycles + 1;
+        best = fmin(best, it->outcome.residual);
+        if (iteration_is_running(it) && idle_cycles == 3) {
+            it->outcome.ending = KRYLOV_STALLED;
+        }
+    }
+    return STATUS_OK;
+}

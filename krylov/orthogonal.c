@@ -1,0 +1,110 @@
+#include "krylov/orthogonal.h"
+
+#include "kron/subnormals.h"
+#include "kron/vector_kernels.h"
+
+#include <cblas.h>
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    CACHED_BYTES = 512 << 10, /* a piece of every block of the basis */
+    FEWEST_ROWS = 256,
+    MOST_ROWS = 2048, /* OpenBLAS starts no threads of its own for so few */
+};
+
+static double complex inner_product(precision_kind precision, int count, const void *v,
+                                    const void *w) {
+    if (precision == PRECISION_DOUBLE) {
+        double complex product;
+        cblas_zdotc_sub(count, v, 1, w, 1, &product);
+        return product;
+    }
+    float complex product;
+    cblas_cdotc_sub(count, v, 1, w, 1, &product);
+    return product;
+}
+
+static void add_multiple(precision_kind precision, int count, double complex a, const void *v,
+                         void *w) {
+    if (precision == PRECISION_DOUBLE) {
+        cblas_zaxpy(count, &a, v, 1, w, 1);
+    } else {
+        cblas_caxpy(count, &(float complex){(float complex)a}, v, 1, w, 1);
+    }
+}
+
+/* W += sign · V weights, if there are weights; then sums += [Vᴴ W, ‖W‖²], if there are sums. */
+static void pass_over_part(block_list basis, double sign, const double complex *weights, block w,
+                           block_part part, double complex *sums) {
+    unsigned mode = subnormals_flush();
+    int64_t fitting = CACHED_BYTES / (int64_t)value_size(w.precision) / (basis.count + 1);
+    int64_t rows = min_index(MOST_ROWS, max_index(1, fitting / FEWEST_ROWS) * FEWEST_ROWS);
+    for (int j = (int)part.columns.first; j < part.columns.end; j++) {
+        for (int64_t i = part.rows.first; i < part.rows.end; i += rows) {
+            int count = (int)min_index(rows, part.rows.end - i);
+            void *piece = block_at(w, i, j);
+            for (int k = 0; weights && k < basis.count; k++) {
+                const void *v = block_at(basis.first[k * basis.step], i, j);
+                add_multiple(w.precision, count, sign * weights[k], v, piece);
+            }
+            for (int k = 0; sums && k < basis.count; k++) {
+                const void *v = block_at(basis.first[k * basis.step], i, j);
+                sums[k] += inner_product(w.precision, count, v, piece);
+            }
+            if (sums) {
+                sums[basis.count] += vector_kernels_for(w.precision)->sum_of_squares(count, piece);
+            }
+        }
+    }
+    subnormals_restore(mode);
+}
+
+/* As pass_over_part for all of W. The totals end up in the first count + 1 sums. */
+static void pass(block_list basis, double sign, const double complex *weights, block w,
+                 double complex *sums, int most_parts) {
+    int parts = (int)min_index(parallel_parts(w.rows * w.columns), most_parts);
+    int64_t width = basis.count + 1;
+    if (sums) {
+        memset(sums, 0, (size_t)(parts * width) * sizeof *sums);
+    }
+#pragma omp parallel for schedule(static) if (parts > 1)
+    for (int part = 0; part < parts; part++) {
+        pass_over_part(basis, sign, weights, w, block_share(w, part, parts),
+                       sums ? sums + part * width : NULL);
+    }
+    for (int64_t k = width; sums && k < parts * width; k++) {
+        sums[k % width] += sums[k];
+    }
+}
+
+/* Classical Gram-Schmidt. The pass that subtracts also measures what is left along the basis, from
+ * cache, so a third pass is made only when that calls for one. */
+double orthogonalise(block_list basis, block w, double complex *components, double complex *sums,
+                     int parts) {
+    size_t bytes = (size_t)basis.count * sizeof *sums;
+    pass(basis, -1, NULL, w, sums, parts);
+    memcpy(components, sums, bytes);
+    pass(basis, -1, components, w, sums, parts);
+
+    double squares = creal(sums[basis.count]);
+    double along_basis = 0;
+    for (int k = 0; k < basis.count; k++) {
+        along_basis += creal(sums[k] * conj(sums[k]));
+    }
+    double allowed = w.precision == PRECISION_DOUBLE ? 100 * DBL_EPSILON : 10 * FLT_EPSILON;
+    if (!(along_basis > allowed * allowed * squares)) {
+        return sqrt(squares);
+    }
+    pass(basis, -1, sums, w, NULL, parts);
+    for (int k = 0; k < basis.count; k++) {
+        components[k] += sums[k];
+    }
+    return along_basis < squares / 2 ? sqrt(squares - along_basis) : block_norm(w);
+}
+
+void combine_blocks(block_list basis, const double complex *weights, block w) {
+    block_zero(w);
+    pass(basis, 1, weights, w, NULL, MAX_PARTS);
+}

@@ -1,0 +1,19 @@
+/* Gram-Schmidt and linear combinations of blocks, on BLAS, in pieces that stay in cache. */
+#pragma once
+
+#include "kron/block.h"
+
+/* `count` blocks with the shape and precision of the one that they are used with. */
+typedef struct {
+    const block *first;
+    int step; /* from one block to the next in the array */
+    int count;
+} block_list;
+
+/* Makes W orthogonal to the orthonormal `basis`, stores its components along that, and returns
+ * the norm of what is left. `sums` has room for parts × (count + 1) numbers. */
+double orthogonalise(block_list basis, block w, double complex *components, double complex *sums,
+                     int parts);
+
+/* W = Σ weights[k] · basis[k]. */
+void combine_blocks(block_list basis, const double complex *weights, block w);
