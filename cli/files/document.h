@@ -1,0 +1,31 @@
+/* A YAML file as a tree whose nodes know their place, so that each message can name it. */
+#pragma once
+
+#include "cli/files/pool.h"
+
+typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } node_kind;
+
+typedef struct node {
+    node_kind kind;
+    const char *file;
+    int line;
+    const char *key;  /* in its map; the items of a list share the list's */
+    const char *text; /* of a scalar; otherwise "" */
+    bool empty;       /* nothing, ~ or null */
+    int count;
+    struct node *first, *next; /* its items, and its place among its parent's */
+} node;
+
+/* Refuses repeated keys, and files past the limits on size, nesting and aliases. */
+kw_status document_read(pool *memory, const char *path, const node **root);
+
+/* The value of a key, or NULL. */
+const node *document_find(const node *map, const char *key);
+
+#define EACH_ITEM(item, parent)                                                                    \
+    for (const node *item = (parent) ? (parent)->first : NULL; (item); (item) = (item)->next)
+
+/* Puts "file:line: key: " before the message of a call that failed. */
+kw_status at_node(const node *place, kw_status status);
+#define REFUSE_AT(place, ...) (at_node(place, REFUSE(__VA_ARGS__)), KW_INVALID)
+#define LIBRARY_AT(place, call) at_node(place, from_library(call))

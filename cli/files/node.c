@@ -1,0 +1,141 @@
+#include "cli/files/node.h"
+
+#include "cli/files/number.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Where `word` stands in "a, b, c", or -1. */
+static int position_in(const char *words, const char *word) {
+    for (int index = 0; *words; index++) {
+        size_t length = strcspn(words, ",");
+        if (strlen(word) == length && strncmp(words, word, length) == 0) {
+            return index;
+        }
+        words += length + strspn(words + length, ", ");
+    }
+    return -1;
+}
+
+static kw_status refuse_word(const node *place, const char *what, const char *word,
+                             const char *words) {
+    char list[256], *rest = list;
+    snprintf(list, sizeof list, "%s", words);
+    spelling guess = {.word = word};
+    for (const char *known; (known = strtok_r(rest, ", ", &rest));) {
+        spelling_consider(&guess, known);
+    }
+    if (strchr(word, ':')) {
+        return REFUSE_AT(place, "unknown %s '%.60s'; put a space after the colon", what, word);
+    }
+    if (guess.nearest) {
+        return REFUSE_AT(place, "unknown %s '%.60s'; did you mean '%s'?", what, word,
+                         guess.nearest);
+    }
+    double digits;
+    bool split = number_parse(word, strlen(word), &digits) && strcmp(what, "key") == 0;
+    return REFUSE_AT(place, "unknown %s '%.60s'; expected one of %s%s", what, word, words,
+                     split ? " (write numbers with a decimal point and no commas)" : "");
+}
+
+kw_status node_check_keys(const node *map, const char *keys) {
+    if (map->kind != NODE_MAP) {
+        return REFUSE_AT(map, "expected key: value pairs, with keys from %s", keys);
+    }
+    EACH_ITEM(item, map) {
+        if (position_in(keys, item->key) < 0) {
+            node place = {.file = item->file, .line = item->line, .key = map->key};
+            return refuse_word(&place, "key", item->key, keys);
+        }
+    }
+    return KW_OK;
+}
+
+const node *node_get(const node *map, const char *key) {
+    const node *value = document_find(map, key);
+    return value && !value->empty ? value : NULL;
+}
+
+kw_status node_require(const node *map, const char *key, const node **value) {
+    *value = node_get(map, key);
+    return *value ? KW_OK : REFUSE_AT(map, "'%s' is missing; add it", key);
+}
+
+kw_status node_one_of(const node *map, const char *keys, const node **value) {
+    *value = NULL;
+    EACH_ITEM(item, map) {
+        if (position_in(keys, item->key) < 0) {
+            continue;
+        }
+        if (*value) {
+            return REFUSE_AT(item, "cannot go with '%s'; keep one of them", (*value)->key);
+        }
+        *value = item;
+    }
+    return *value ? KW_OK : REFUSE_AT(map, "one of %s is needed", keys);
+}
+
+kw_status node_text(const node *scalar, const char **text) {
+    *text = scalar->text;
+    if (scalar->empty) {
+        return REFUSE_AT(scalar, "the value is missing");
+    }
+    if (scalar->kind != NODE_SCALAR) {
+        return REFUSE_AT(scalar, "expected a single value, not a %s",
+                         scalar->kind == NODE_LIST ? "list" : "map");
+    }
+    return KW_OK;
+}
+
+kw_status node_choice(const node *scalar, const char *words, int *index) {
+    const char *word;
+    CHECK(node_text(scalar, &word));
+    *index = position_in(words, word);
+    return *index >= 0 ? KW_OK : refuse_word(scalar, "value", word, words);
+}
+
+kw_status node_number(const node *scalar, double *value) {
+    const char *text;
+    CHECK(node_text(scalar, &text));
+    if (number_parse(text, strlen(text), value) && isfinite(*value)) {
+        return KW_OK;
+    }
+    const char *hint = strchr(text, ',')   ? "; write it with a decimal point and no commas"
+                       : strchr(text, '%') ? "; write 2% as 0.02"
+                                           : "";
+    return REFUSE_AT(scalar, "expected a finite number, not '%.60s'%s", text, hint);
+}
+
+kw_status node_integer(const node *scalar, int low, int high, int *value) {
+    double number;
+    CHECK(node_number(scalar, &number));
+    if (number != floor(number) || number < low || number > high) {
+        return REFUSE_AT(scalar, "expected a whole number from %d to %d, not '%.60s'", low, high,
+                         scalar->text);
+    }
+    *value = (int)number;
+    return KW_OK;
+}
+
+kw_status node_numbers(const node *list, int count, const char *form, double *values) {
+    if (count == 1 && list->kind == NODE_SCALAR) {
+        return node_number(list, values);
+    }
+    if (list->kind != NODE_LIST || list->count != count) {
+        return REFUSE_AT(list, "expected %d number%s, as in %s", count, count == 1 ? "" : "s",
+                         form);
+    }
+    EACH_ITEM(item, list) { CHECK(node_number(item, values++)); }
+    return KW_OK;
+}
+
+kw_status node_per_axis(const node *list, int count, double *values) {
+    if (list->kind != NODE_SCALAR) {
+        return node_numbers(list, count, "the domain's cells", values);
+    }
+    for (int axis = 0; axis < count; axis++) {
+        CHECK(node_number(list, &values[axis]));
+    }
+    return KW_OK;
+}

@@ -1,0 +1,23 @@
+/* Typed values from the nodes of a document. */
+#pragma once
+
+#include "cli/files/document.h"
+
+/* Refuses anything but a map whose keys are all among `keys`, which is written "a, b, c". */
+kw_status node_check_keys(const node *map, const char *keys);
+/* The value of a key, or NULL if it is absent or empty. */
+const node *node_get(const node *map, const char *key);
+kw_status node_require(const node *map, const char *key, const node **value);
+/* For a map that must have exactly one of `keys`. */
+kw_status node_one_of(const node *map, const char *keys, const node **value);
+
+kw_status node_text(const node *scalar, const char **text);
+/* The place of a word among `words`, counted from 0. */
+kw_status node_choice(const node *scalar, const char *words, int *index);
+/* A finite number. */
+kw_status node_number(const node *scalar, double *value);
+kw_status node_integer(const node *scalar, int low, int high, int *value);
+/* A list of `count` numbers; one number needs no brackets. `form` shows what is expected. */
+kw_status node_numbers(const node *list, int count, const char *form, double *values);
+/* The same, where one number stands for all of them. */
+kw_status node_per_axis(const node *list, int count, double *values);

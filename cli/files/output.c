@@ -1,0 +1,71 @@
+#include "cli/files/output.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+path_text path_join(const char *folder, const char *name) {
+    path_text path;
+    if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text) {
+        path.text[0] = '\0';
+    }
+    return path;
+}
+
+const char *path_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+path_text path_folder(const char *path) {
+    path_text folder = {"."};
+    int length = (int)(path_name(path) - path);
+    if (length > 0) {
+        snprintf(folder.text, sizeof folder.text, "%.*s", length > 1 ? length - 1 : 1, path);
+    }
+    return folder;
+}
+
+path_text path_partial(const char *folder, const char *name) {
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    char hidden[NAME_MAX + 1];
+    snprintf(hidden, sizeof hidden, ".%.200s" PARTIAL_MARK "%x-%lx", name, (unsigned)gettid(),
+             (unsigned long)now.tv_nsec);
+    return path_join(folder, hidden);
+}
+
+kw_status output_open(const char *path, output_file *file) {
+    *file = (output_file){0};
+    struct stat about;
+    if (stat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+        snprintf(file->path.text, sizeof file->path.text, "%s", path);
+        file->stream = fopen(path, "wbe");
+    } else {
+        if (!realpath(path, file->path.text)) {
+            snprintf(file->path.text, sizeof file->path.text, "%s", path);
+        }
+        file->partial = path_partial(path_folder(file->path.text).text, path_name(path));
+        file->stream = fopen(file->partial.text, "wbxe");
+    }
+    return file->stream ? KW_OK : FAILURE("cannot write %s: %m", path);
+}
+
+kw_status output_close(output_file *file, kw_status status) {
+    bool direct = !file->partial.text[0];
+    bool written = !ferror(file->stream);
+    written = fclose(file->stream) == 0 && written;
+    if (status == KW_OK && written && !direct) {
+        written = rename(file->partial.text, file->path.text) == 0;
+    }
+    if (status == KW_OK && !written) {
+        status = FAILURE("cannot write %s: %m", path_name(file->path.text));
+    }
+    if (status != KW_OK && !direct) {
+        unlink(file->partial.text);
+    }
+    return status;
+}

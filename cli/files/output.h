@@ -1,0 +1,32 @@
+/* Files that appear whole or not at all: each is written under a hidden name and then renamed. */
+#pragma once
+
+#include "cli/files/error.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+/* In the name of every file and folder that is still being written. */
+#define PARTIAL_MARK ".kronwave-partial-"
+
+typedef struct {
+    char text[PATH_MAX];
+} path_text;
+
+/* A path that is too long comes out empty, which no system call accepts. */
+path_text path_join(const char *folder, const char *name);
+path_text path_folder(const char *path);
+const char *path_name(const char *path);
+/* A new hidden name in `folder` for what will be called `name`. */
+path_text path_partial(const char *folder, const char *name);
+
+typedef struct {
+    FILE *stream;
+    path_text path;
+    path_text partial; /* empty for a pipe or a device, which is written directly */
+} output_file;
+
+kw_status output_open(const char *path, output_file *file);
+/* Puts the file in place if `status` is KW_OK and every write to the stream succeeded, and
+ * discards it otherwise. */
+kw_status output_close(output_file *file, kw_status status);

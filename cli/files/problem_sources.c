@@ -1,0 +1,50 @@
+#include "cli/files/field.h"
+#include "cli/files/node.h"
+#include "cli/files/problem_file.h"
+
+static kw_status read_point(const node *given, const kw_problem *problem, double *point) {
+    static const char *const forms[] = {"[x]", "[x, y]", "[x, y, z]"};
+    int dimension = dimension_of(problem);
+    return node_numbers(given, dimension, forms[dimension - 1], point);
+}
+
+static kw_status add_source_field(pool *memory, const node *entry, const double *amplitude,
+                                  kw_problem *problem) {
+    kw_complex *field;
+    CHECK(field_read_complex(memory, entry, problem, &field));
+    int64_t count = shape_count(shape_of_fields(problem));
+    for (int64_t i = 0; i < count; i++) {
+        field[i] = (kw_complex){amplitude[0] * field[i].re - amplitude[1] * field[i].im,
+                                amplitude[0] * field[i].im + amplitude[1] * field[i].re};
+    }
+    return LIBRARY_AT(entry, kw_problem_add_source_field(problem, field));
+}
+
+kw_status read_source(pool *memory, const node *entry, kw_problem *problem) {
+    const node *given, *scale = document_find(entry, "amplitude");
+    double amplitude[2] = {1, 0}, point[MAX_AXES];
+    CHECK(node_check_keys(entry, "at, amplitude, " FIELD_KEYS));
+    CHECK(node_one_of(entry, "at, file", &given));
+    if (scale) {
+        CHECK(node_numbers(scale, scale->kind == NODE_SCALAR ? 1 : 2, "[re, im]", amplitude));
+    }
+    if (given == document_find(entry, "file")) {
+        return add_source_field(memory, entry, amplitude, problem);
+    }
+    CHECK(node_check_keys(entry, "at, amplitude"));
+    CHECK(read_point(given, problem, point));
+    return LIBRARY_AT(entry,
+                      kw_problem_add_point_source(problem, point, amplitude[0], amplitude[1]));
+}
+
+kw_status read_receiver(pool *memory, const node *entry, kw_problem *problem) {
+    (void)memory;
+    const node *given = entry;
+    if (entry->kind == NODE_MAP) {
+        CHECK(node_check_keys(entry, "at"));
+        CHECK(node_require(entry, "at", &given));
+    }
+    double point[MAX_AXES];
+    CHECK(read_point(given, problem, point));
+    return LIBRARY_AT(entry, kw_problem_add_receiver(problem, point));
+}

@@ -1,0 +1,28 @@
+#include "cli/files/result_names.h"
+
+#include "cli/files/number.h"
+
+#include <string.h>
+
+static bool is_numbered(const char *name, const char *prefix) {
+    if (strncmp(name, prefix, strlen(prefix)) != 0) {
+        return false;
+    }
+    const char *number = name + strlen(prefix), *end = strrchr(number, '.');
+    double value;
+    return end && strcmp(end, ".npy") == 0 && number_parse(number, end - number, &value);
+}
+
+bool is_result_file(const char *name) {
+    static const char *const names[] = {SUMMARY_FILE,      COEFFICIENTS_FILE, SPACE_FACTOR_FILE,
+                                        CHAOS_FACTOR_FILE, INDICES_FILE,      MEAN_FILE,
+                                        VARIANCE_RE_FILE,  VARIANCE_IM_FILE,  RECEIVERS_FILE,
+                                        SOBOL_FIRST_FILE,  SOBOL_TOTAL_FILE,  RECEIVER_STATS_FILE,
+                                        VTI_FILE};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        if (strcmp(name, names[i]) == 0) {
+            return true;
+        }
+    }
+    return is_numbered(name, QUANTILE_PREFIX) || is_numbered(name, EXCEEDANCE_PREFIX);
+}
