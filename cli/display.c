@@ -1,0 +1,112 @@
+#include "cli/display.h"
+
+#include "cli/files/array.h"
+#include "cli/files/summary.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static bool has(const kw_report *report, const char *key) {
+    return kw_report_type(report, key) != KW_ABSENT;
+}
+
+static const char *word(const kw_report *report, const char *key) {
+    const char *text = kw_report_text(report, key, 0);
+    return text ? text : "none";
+}
+
+static void print_count(const kw_report *report, const char *key, const char *noun,
+                        const char *after) {
+    double count = kw_report_number(report, key);
+    printf("%.0f %s%s%s", count, noun, count == 1 ? "" : "s", after);
+}
+
+void display_name(const char *name) {
+    for (; *name; name++) {
+        putchar((unsigned char)*name < ' ' ? ' ' : *name);
+    }
+}
+
+int64_t display_warnings(const kw_report *report, int64_t first) {
+    int64_t count = kw_report_length(report, "warnings");
+    for (int64_t i = first; i < count; i++) {
+        fprintf(stderr, "kronwave: warning: %s\n", kw_report_text(report, "warnings", i));
+    }
+    return count;
+}
+
+/* The problem reports each as "kl.NAME.variance_kept". */
+static void print_random_fields(const kw_report *problem) {
+    const char *key;
+    for (int i = 0; (key = kw_report_key(problem, i)); i++) {
+        const char *last = strrchr(key, '.');
+        if (strncmp(key, "kl.", 3) == 0 && strcmp(last, ".variance_kept") == 0) {
+            printf("field      %.*s: its Karhunen-Loeve terms keep %.1f%% of the variance\n",
+                   (int)(last - key) - 3, key + 3, 100 * kw_report_number(problem, key));
+        }
+    }
+}
+
+static void print_plan(const char *name, const kw_problem *problem, const kw_report *report) {
+    printf("problem    %s: %s nodes, ", name,
+           shape_format(shape_reversed(shape_of_fields(problem)), " x ").text);
+    print_count(report, "variables", "random variable", "\n");
+    print_random_fields(kw_problem_report(problem));
+    printf("system     degree %.0f, ", kw_report_number(report, "degree"));
+    print_count(report, "basis_size", "polynomial", ", ");
+    print_count(report, "unknowns", "unknown", ", ");
+    print_count(report, "nnz", "nonzero", " (never formed)\n");
+    printf("method     %s, preconditioner %s, block solver %s, %s precision, ",
+           word(report, "method"), word(report, "precond"), word(report, "block_solver"),
+           word(report, "precision"));
+    print_count(report, "threads", "thread", "\n");
+}
+
+static void print_outcome(const kw_report *report) {
+    printf("solve      %s ",
+           kw_report_number(report, "converged") != 0 ? "converged in" : "NOT CONVERGED after");
+    print_count(report, "iterations", "step", "");
+    printf(", residual %.1e", kw_report_number(report, "residual"));
+    if (has(report, "rank")) {
+        printf(", rank %.0f", kw_report_number(report, "rank"));
+    }
+    printf("\ncost       %.3f s (%.3f s of it set-up), peak memory %.0f MiB\n",
+           kw_report_number(report, "seconds.total"), kw_report_number(report, "seconds.setup"),
+           kw_report_number(report, "peak_mib"));
+    int64_t degrees = kw_report_length(report, "degree_max");
+    if (degrees > 1) {
+        const double *largest = kw_report_numbers(report, "degree_max");
+        printf("decay      largest coefficient %.1e at degree 0, %.1e at degree %lld\n", largest[0],
+               largest[degrees - 1], (long long)degrees - 1);
+    }
+    if (has(report, "truncation_error")) {
+        printf("accuracy   estimated relative truncation error %.1e\n",
+               kw_report_number(report, "truncation_error"));
+    }
+    if (has(report, "check.samples")) {
+        printf("check      against ");
+        print_count(report, "check.samples", "deterministic solve", "");
+        printf(": relative error %.1e on average, %.1e at most\n",
+               kw_report_number(report, "check.mean_error"),
+               kw_report_number(report, "check.max_error"));
+    }
+}
+
+kw_status display_report(const arguments *given, const kw_problem *problem,
+                         const kw_report *report) {
+    if (argument(given, "json")) {
+        json_t *summary;
+        OBTAIN(summary, summary_create(problem, report));
+        summary_print(summary, stdout);
+        json_decref(summary);
+    } else if (!argument(given, "quiet")) {
+        print_plan(given->operand, problem, report);
+        if (has(report, "converged")) {
+            print_outcome(report);
+        } else {
+            printf("memory     %.0f MiB planned, of a budget of %.0f MiB\n",
+                   kw_report_number(report, "planned_mib"), kw_report_number(report, "budget_mib"));
+        }
+    }
+    return KW_OK;
+}

@@ -1,0 +1,92 @@
+#include "cli/commands.h"
+#include "cli/files/npy.h"
+#include "cli/files/output.h"
+#include "cli/files/result_names.h"
+#include "cli/files/summary.h"
+#include "cli/interrupt.h"
+#include "cli/stored.h"
+
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static kw_status check_destination(const char *path) {
+    struct stat about;
+    bool exists = stat(path, &about) == 0;
+    if (!*path_name(path) || (exists && S_ISDIR(about.st_mode))) {
+        return REFUSE("--out needs the name of a file, not the folder '%s'", path);
+    }
+    if (access(exists ? path : path_join(path_folder(path).text, ".").text, W_OK) != 0) {
+        return REFUSE("cannot write %s: %m", path);
+    }
+    if (is_result_file(path_name(path)) && summary_is_in(path_folder(path).text)) {
+        return REFUSE("%s is the name of a file of that result; choose another", path);
+    }
+    return KW_OK;
+}
+
+static bool is_outside_law(const kw_law *law, double xi) {
+    const char *kind = kw_law_kind(law);
+    if (strcmp(kind, "samples") == 0) {
+        int64_t count, below = 0, above = 0;
+        const double *samples = kw_law_parameters(law, &count);
+        for (int64_t i = 0; i < count; i++) {
+            below += samples[i] < xi;
+            above += samples[i] > xi;
+        }
+        return below == count || above == count;
+    }
+    return strcmp(kind, "gamma") == 0 ? xi < 0 : strcmp(kind, "normal") != 0 && fabs(xi) > 1;
+}
+
+static kw_status evaluate(arguments *given, const files_result *opened) {
+    const kw_problem *problem = files_result_problem(opened);
+    int variables = (int)kw_report_length(kw_problem_report(problem), "variables");
+    real_list xi;
+    CHECK(argument_numbers(given, "xi", 0, &xi));
+    if (xi.count != variables) {
+        return REFUSE("--xi needs a value for each of the %d random variables, but has %d",
+                      variables, xi.count);
+    }
+    for (int l = 0; l < variables; l++) {
+        if (is_outside_law(kw_problem_law(problem, l), xi.items[l])) {
+            fprintf(stderr,
+                    "kronwave: warning: %g is outside the range of variable %d, where the "
+                    "expansion means little\n",
+                    xi.items[l], l + 1);
+        }
+    }
+    array_shape shape = shape_of_fields(problem);
+    kw_complex *field;
+    RESERVE(&given->memory, field, shape_count(shape));
+    CHECK(from_library(kw_result_evaluate(files_result_expansion(opened), xi.items, field)));
+    interrupts_hold();
+    kw_status status = npy_write(argument(given, "out"), ITEM_COMPLEX, shape, field);
+    interrupts_release();
+    return status;
+}
+
+static kw_status run_eval(arguments *given) {
+    if (!argument(given, "out")) {
+        return REFUSE("eval needs --out FILE.npy");
+    }
+    CHECK(check_destination(argument(given, "out")));
+    return stored_run(given, evaluate);
+}
+
+static const flag FLAGS[] = {
+    {"xi", "X,X,...", "the value of each random variable, in the problem's order"},
+    {"out", "FILE.npy", "where to write the complex field"},
+    {"quiet", NULL, "print warnings and errors alone, as eval always does"},
+    {0},
+};
+
+const command EVAL_COMMAND = {
+    .name = "eval",
+    .operand = "RESULT",
+    .summary = "the field for given values of the random variables",
+    .flags = FLAGS,
+    .examples = "  kronwave eval result --xi 0.3,-1,0.5 --out field.npy\n",
+    .run = run_eval,
+};

@@ -1,0 +1,13 @@
+/* The problem that a command line names, with a solver for it. */
+#pragma once
+
+#include "cli/arguments.h"
+
+typedef struct {
+    kw_problem *problem;
+    kw_solver *solver;
+    int64_t warnings_shown;
+} job;
+
+/* Loads the problem, makes the solver, prints its warnings, and passes them to `work`. */
+kw_status job_run(arguments *given, kw_status (*work)(arguments *given, job *loaded));

@@ -1,0 +1,8 @@
+/* The result folder that a command line names. */
+#pragma once
+
+#include "cli/arguments.h"
+
+/* Opens the result, warns if its solve did not converge, and passes it to `work`. */
+kw_status stored_run(arguments *given,
+                     kw_status (*work)(arguments *given, const files_result *opened));
