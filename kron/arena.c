@@ -52,9 +52,14 @@ static void *allocate_bytes(arena *memory, size_t bytes) {
     if (!piece) {
         return NULL;
     }
+    void *data = mapped ? map_pages(piece, bytes) : align_up((char *)(piece + 1), ALIGNMENT);
+    if (!data) {
+        free(piece);
+        return NULL;
+    }
     piece->previous = memory->last;
     memory->last = piece;
-    return mapped ? map_pages(piece, bytes) : align_up((char *)(piece + 1), ALIGNMENT);
+    return data;
 }
 
 void *arena_allocate(arena *memory, size_t count, size_t item_size) {

@@ -1,0 +1,38 @@
+#include "precond/modes.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+axis_modes modes_along(const box_grid *grid, int axis) {
+    axis_modes modes = {.axis = axis,
+                        .cells = (int)grid->cells[axis],
+                        .count = (int)grid_extent(grid, axis),
+                        .first_node = (int)grid_first_unknown(grid, axis)};
+    modes.dirichlet_faces = modes.cells + 1 - modes.count;
+    modes.is_sine = modes.first_node == 1;
+    modes.spacing = modes.cells > 0 ? grid_spacing(grid, axis) : 1;
+    return modes;
+}
+
+double mode_eigenvalue(const axis_modes *modes, int a) {
+    if (modes->cells == 0) {
+        return 0;
+    }
+    double angle = M_PI * (a + 0.5 * modes->dirichlet_faces) / modes->cells;
+    double root = 2 * sin(angle / 2) / modes->spacing;
+    return root * root;
+}
+
+double mode_mass(const axis_modes *modes, int a) {
+    if (modes->cells == 0) {
+        return 1;
+    }
+    bool has_unit_modulus = modes->dirichlet_faces == 0 && (a == 0 || a == modes->cells);
+    return has_unit_modulus ? modes->cells : 0.5 * modes->cells;
+}
+
+mode_product modes_multiply(const axis_modes *modes, int a, int b) {
+    int sum = a + b + modes->dirichlet_faces;
+    int aliased = sum <= modes->cells ? sum : 2 * modes->cells - sum;
+    return (mode_product){{abs(a - b), aliased}, {0.5, modes->is_sine ? -0.5 : 0.5}};
+}

@@ -1,0 +1,199 @@
+#include "precond/separable.h"
+
+#include "kron/subnormals.h"
+
+#include <math.h>
+
+enum {
+    PADDING = 8,
+    DENSE_ENTRIES_PER_NODE = 24, /* bounds the time and memory of the long modes */
+    MOST_LONG_MODES = 512,       /* bounds the time of factorising them */
+    BATCH_VALUES = 1 << 19,
+    MOST_BATCH = 4,
+};
+
+static int64_t padded(int64_t count) { return (count + PADDING - 1) / PADDING * PADDING; }
+
+/* How much k² changes from end to end of the lines along an axis, on average. */
+static double variation_along(const stencil *s, int axis) {
+    const double *k = s->wavenumber;
+    int64_t stride = s->strides[axis];
+    double sum = 0;
+    for (int64_t i = 0; i + stride < s->n; i++) {
+        double change = fabs(k[i + stride] * k[i + stride] - k[i] * k[i]);
+        sum += stencil_link(s, axis, i) != 0 ? change : 0;
+    }
+    return sum * (double)grid_extent(&s->grid, axis) / (double)s->n;
+}
+
+/* Stacking along x makes every transform strided, so it has to be clearly better. */
+static int stack_axis(const stencil *s) {
+    int best = s->grid.dimension - 1;
+    double most = variation_along(s, best);
+    for (int axis = best - 1; axis >= 0; axis--) {
+        double variation = variation_along(s, axis);
+        if (variation > 1.5 * most) {
+            best = axis;
+            most = variation;
+        }
+    }
+    return best;
+}
+
+/* The modes whose wavenumber is at most k, and a few more. */
+static int modes_up_to(const axis_modes *modes, double k) {
+    return (int)fmin(modes->count, k * modes->spacing * modes->cells / M_PI + 3);
+}
+
+static void choose_long_modes(separable_shape *shape) {
+    const axis_modes *modes = shape->modes;
+    double layer_size = (double)modes[0].count * modes[1].count;
+    double most = fmin(MOST_LONG_MODES, sqrt(DENSE_ENTRIES_PER_NODE * layer_size));
+    /* Reaching well past the waves catches their near fields at contrasts and absorbing faces. */
+    double reach = 3;
+    do {
+        shape->coupled[0] = modes_up_to(&modes[0], reach * shape->largest_k);
+        shape->coupled[1] = modes_up_to(&modes[1], reach * shape->largest_k);
+        shape->is_close = reach >= 1.25;
+        reach *= 0.97;
+    } while ((double)shape->coupled[0] * shape->coupled[1] > fmax(most, 9));
+    shape->dense_size = padded((int64_t)shape->coupled[0] * shape->coupled[1]);
+}
+
+separable_shape separable_shape_for(const stencil *s) {
+    int stack = stack_axis(s);
+    separable_shape shape = {
+        .stack = modes_along(&s->grid, stack),
+        .modes = {modes_along(&s->grid, stack == 0 ? 1 : 0),
+                  modes_along(&s->grid, stack == 2 ? 1 : 2)},
+        .batch = (int)max_index(1, min_index(MOST_BATCH, BATCH_VALUES / s->n)),
+    };
+    for (int64_t i = 0; i < s->n; i++) {
+        double k = fabs(s->wavenumber[i]);
+        shape.largest_k = k > shape.largest_k ? k : shape.largest_k;
+    }
+    shape.line_size = padded(shape.modes[0].count);
+    choose_long_modes(&shape);
+    return shape;
+}
+
+static int64_t spectrum_size(const separable_shape *shape) {
+    return shape->line_size * shape->modes[1].count * shape->stack.count;
+}
+
+double separable_bytes(const separable_shape *shape, precision_kind precision, int lane_count) {
+    double long_modes = (double)shape->dense_size * shape->stack.count;
+    double lanes = (double)lane_count * shape->batch;
+    return ((double)spectrum_size(shape) * (1 + lanes) +
+            long_modes * ((double)shape->dense_size + lanes)) *
+           (double)value_size(precision);
+}
+
+static status_code lane_create(arena *memory, const separable_solver *solver,
+                               separable_lane *lane) {
+    const separable_shape *shape = &solver->shape;
+    size_t size = value_size(solver->precision);
+    int64_t buffer_size =
+        max_index(transform_buffer_size(&shape->modes[0]), transform_buffer_size(&shape->modes[1]));
+    *lane = (separable_lane){
+        .solver = solver,
+        .spectra = arena_allocate(memory, (size_t)(spectrum_size(shape) * shape->batch), size),
+        .long_modes = arena_allocate(
+            memory, (size_t)(shape->dense_size * shape->stack.count * shape->batch), size),
+        .spare = arena_allocate(memory, (size_t)shape->dense_size, size),
+        .buffer = arena_allocate(memory, (size_t)buffer_size, size),
+    };
+    return lane->spectra && lane->long_modes && lane->spare && lane->buffer ? STATUS_OK
+                                                                            : STATUS_OUT_OF_MEMORY;
+}
+
+status_code separable_create(arena *memory, const stencil *s, precision_kind precision,
+                             separable_solver *solver, int lane_count, separable_lane *lanes) {
+    *solver = (separable_solver){.shape = separable_shape_for(s),
+                                 .precision = precision,
+                                 .strides = {s->strides[0], s->strides[1], s->strides[2]}};
+    for (int k = 0; k < lane_count; k++) {
+        TRY(lane_create(memory, solver, &lanes[k]));
+    }
+    for (int k = 0; k < 2; k++) {
+        TRY(transform_create(&solver->shape.modes[k], precision, k == 1, lanes[0].buffer,
+                             &solver->transforms[k]));
+    }
+    return separable_factorise(memory, s, solver);
+}
+
+void separable_destroy(separable_solver *solver) {
+    transform_destroy(&solver->transforms[0]);
+    transform_destroy(&solver->transforms[1]);
+}
+
+static void *value_at(const separable_solver *solver, void *values, int64_t index) {
+    return (char *)values + (size_t)index * value_size(solver->precision);
+}
+
+/* Between a column and its spectrum, which has the layers one after another. */
+static void transform_column(const separable_lane *lane, transform_direction direction,
+                             void *column, void *spectrum) {
+    const separable_solver *solver = lane->solver;
+    const separable_shape *shape = &solver->shape;
+    /* Below 3D a layer is one line, and the lines of all layers go together. */
+    bool is_flat = shape->modes[1].cells == 0;
+    const axis_modes *across = is_flat ? &shape->stack : &shape->modes[1];
+    for (int64_t j = 0; j < (is_flat ? 1 : shape->stack.count); j++) {
+        line_set nodes = {value_at(solver, column, j * solver->strides[shape->stack.axis]),
+                          solver->strides[shape->modes[0].axis], solver->strides[across->axis]};
+        line_set fast = {value_at(solver, spectrum, j * solver->diagonal.size), 1,
+                         shape->line_size};
+        line_set slow = {fast.data, shape->line_size, 1};
+        if (direction == TO_MODES) {
+            transform_lines(&solver->transforms[0], direction, across->count, nodes, fast,
+                            lane->buffer);
+        }
+        if (!is_flat) {
+            transform_lines(&solver->transforms[1], direction, shape->line_size, slow, slow,
+                            lane->buffer);
+        }
+        if (direction == TO_NODES) {
+            transform_lines(&solver->transforms[0], direction, across->count, fast, nodes,
+                            lane->buffer);
+        }
+    }
+}
+
+/* Takes the long modes of column c out of its spectrum, or puts them back. */
+static void move_long_modes(const separable_lane *lane, int c, void *spectrum, bool back) {
+    const separable_solver *solver = lane->solver;
+    const separable_shape *shape = &solver->shape;
+    for (int64_t b = 0; b < shape->coupled[1]; b++) {
+        int64_t first = c * shape->stack.count * shape->dense_size + b * shape->coupled[0];
+        line_set all = {value_at(solver, spectrum, b * shape->line_size), 1, solver->diagonal.size};
+        line_set own = {value_at(solver, lane->long_modes, first), 1, shape->dense_size};
+        separable_kernels_for(solver->precision)
+            ->copy_lines(shape->stack.count, shape->coupled[0], 1, back ? own : all,
+                         back ? all : own);
+    }
+}
+
+static status_code solve(void *context, block b, block x) {
+    const separable_lane *lane = context;
+    const separable_solver *solver = lane->solver;
+    const separable_kernels *kernels = separable_kernels_for(solver->precision);
+    int64_t size = spectrum_size(&solver->shape);
+    unsigned mode = subnormals_flush();
+    for (int c = 0; c < b.columns; c++) {
+        void *spectrum = value_at(solver, lane->spectra, c * size);
+        transform_column(lane, TO_MODES, block_at(b, 0, c), spectrum);
+        move_long_modes(lane, c, spectrum, false);
+        kernels->solve_diagonal(&solver->diagonal, spectrum);
+    }
+    kernels->solve_dense(&solver->dense, b.columns, lane->long_modes, lane->spare);
+    for (int c = b.columns - 1; c >= 0; c--) {
+        void *spectrum = value_at(solver, lane->spectra, c * size);
+        move_long_modes(lane, c, spectrum, true);
+        transform_column(lane, TO_NODES, block_at(x, 0, c), spectrum);
+    }
+    subnormals_restore(mode);
+    return STATUS_OK;
+}
+
+block_map separable_map(separable_lane *lane) { return (block_map){solve, lane}; }

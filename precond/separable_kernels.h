@@ -1,0 +1,27 @@
+/* Serial kernels of the separable solver. Sizes that are called padded are multiples of 8. */
+#pragma once
+
+#include "kron/isa.h"
+#include "precond/transform.h"
+
+/* Systems along the layers: (M_j x_j - link (x_j-1 + x_j+1)) = scale ∘ b_j, for j < layers, given
+ * the inverses G_j = (M_j - link² G_j-1)⁻¹ of their pivots. */
+typedef struct {
+    int64_t layers;
+    int64_t size; /* of x_j, padded */
+    double link;
+    void *scale;
+    void *inverses;
+} layered_system;
+
+typedef struct {
+    /* to = factor · from, for `count` lines of `length` values. */
+    void (*copy_lines)(int64_t count, int64_t length, double factor, line_set from, line_set to);
+    /* In place, where each G_j is diagonal. */
+    void (*solve_diagonal)(const layered_system *system, void *x);
+    /* In place for `count` consecutive right-hand sides, where each G_j is dense, stored by
+     * columns. `spare` has room for one x_j. */
+    void (*solve_dense)(const layered_system *system, int count, void *x, void *spare);
+} separable_kernels;
+
+DECLARE_KERNELS(separable_kernels)

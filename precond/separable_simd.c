@@ -1,0 +1,111 @@
+#include "kron/simd.h"
+#include "precond/separable_kernels.h"
+
+#define LANE_REVERSED(i) 2 * (LANES - 1 - (i)), 2 * (LANES - 1 - (i)) + 1
+
+INLINE void copy_line(int64_t length, real factor, const scalar *from, int64_t from_step,
+                      scalar *to, int64_t to_step) {
+    int64_t i = 0;
+    for (; from_step == 1 && to_step == 1 && i + LANES <= length; i += LANES) {
+        store(to + i, factor * load(from + i));
+    }
+    for (; from_step == 1 && to_step == -1 && i + LANES <= length; i += LANES) {
+        pack values = factor * load(from + i);
+        store(to - i - (LANES - 1), SHUFFLE(values, values, LANE_REVERSED));
+    }
+    for (; i < length; i++) {
+        to[i * to_step] = factor * from[i * from_step];
+    }
+}
+
+static void copy_lines(int64_t count, int64_t length, double factor, line_set from, line_set to) {
+    const scalar *source = from.data;
+    scalar *target = to.data;
+    if (from.across == 1 && to.across == 1) {
+        for (int64_t i = 0; i < length; i++) {
+            copy_line(count, (real)factor, source + i * from.along, 1, target + i * to.along, 1);
+        }
+        return;
+    }
+    for (int64_t line = 0; line < count; line++) {
+        copy_line(length, (real)factor, source + line * from.across, from.along,
+                  target + line * to.across, to.along);
+    }
+}
+
+static void solve_diagonal(const layered_system *system, void *values) {
+    int64_t size = system->size / LANES;
+    const pack *scales = system->scale;
+    const pack *inverses = system->inverses;
+    real link = (real)system->link;
+    pack *x = values;
+    for (int64_t i = 0; i < size; i++) {
+        x[i] = multiply(inverses[i], real_twice(scales[i]) * x[i]);
+    }
+    for (int64_t layer = size; layer < size * system->layers; layer += size) {
+        for (int64_t i = layer; i < layer + size; i++) {
+            x[i] = multiply(inverses[i], real_twice(scales[i - layer]) * x[i] + link * x[i - size]);
+        }
+    }
+    for (int64_t i = size * (system->layers - 1) - 1; i >= 0; i--) {
+        x[i] += multiply(inverses[i], link * x[i + size]);
+    }
+}
+
+enum { STRIP_PACKS = 4 };
+
+INLINE void add_strip(int64_t size, const scalar *matrix, const real *v, int packs, scalar *y) {
+    pack by_real[STRIP_PACKS] = {{0}};
+    pack by_imaginary[STRIP_PACKS] = {{0}};
+    for (int64_t k = 0; k < size; k++, matrix += size) {
+        UNROLL for (int i = 0; i < packs; i++) {
+            by_real[i] += v[2 * k] * load(matrix + i * LANES);
+            by_imaginary[i] += v[2 * k + 1] * load(matrix + i * LANES);
+        }
+    }
+    UNROLL for (int i = 0; i < packs; i++) {
+        store(y + i * LANES, load(y + i * LANES) + by_real[i] + times_i(by_imaginary[i]));
+    }
+}
+
+/* y += matrix · v. */
+static void add_product(int64_t size, const scalar *matrix, const void *v, scalar *y) {
+    int64_t i = 0;
+    for (; i + STRIP_PACKS * LANES <= size; i += STRIP_PACKS * LANES) {
+        add_strip(size, matrix + i, v, STRIP_PACKS, y + i);
+    }
+    UNROLL for (int packs = 1; packs < STRIP_PACKS; packs++) {
+        if (size - i == packs * LANES) {
+            add_strip(size, matrix + i, v, packs, y + i);
+        }
+    }
+}
+
+/* The right-hand sides are the inner loop, so that each G_j comes from memory once. */
+static void solve_dense(const layered_system *system, int count, void *values, void *spare) {
+    int64_t size = system->size;
+    const scalar *scales = system->scale;
+    const scalar *inverses = system->inverses;
+    real link = (real)system->link;
+    scalar *v = spare;
+    for (int64_t j = 0; j < system->layers; j++) {
+        for (int64_t c = 0; c < count; c++) {
+            scalar *x = (scalar *)values + (c * system->layers + j) * size;
+            for (int64_t i = 0; i < size; i += LANES) {
+                pack b = real_twice(load(scales + i)) * load(x + i);
+                store(v + i, j > 0 ? b + link * load(x + i - size) : b);
+                store(x + i, (pack){0});
+            }
+            add_product(size, inverses + j * size * size, v, x);
+        }
+    }
+    for (int64_t j = system->layers - 2; j >= 0; j--) {
+        for (int64_t c = 0; c < count; c++) {
+            scalar *x = (scalar *)values + (c * system->layers + j) * size;
+            copy_line(size, link, x + size, 1, v, 1);
+            add_product(size, inverses + j * size * size, v, x);
+        }
+    }
+}
+
+KERNELS(separable_kernels) = {copy_lines, solve_diagonal, solve_dense};
