@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/kronwave.h"
-#include "kron/grid.h"
+#include "precond/preconditioner.h"
 
 typedef enum {
     METHOD_AUTO,
@@ -14,16 +14,6 @@ typedef enum {
     METHOD_LOWRANK,
 } method_kind;
 
-typedef enum {
-    PRECOND_AUTO,
-    PRECOND_NONE,
-    PRECOND_MEAN,
-    PRECOND_CSL,
-    PRECOND_MEAN_CSL,
-    PRECOND_SWEEP,
-} precond_kind;
-
-typedef enum { BLOCK_SOLVER_AUTO, BLOCK_SOLVER_FFT, BLOCK_SOLVER_FACTOR } block_solver_kind;
 typedef enum { SIDE_RIGHT, SIDE_LEFT } side_kind;
 typedef enum { ARITHMETIC_AUTO, ARITHMETIC_DOUBLE, ARITHMETIC_MIXED } arithmetic_kind;
 

@@ -1,0 +1,69 @@
+/* The public handle of a solver. solver.c makes it, solver_solve.c solves on blocks, solver_run.c
+ * turns a solve into a result, and solver_apply.c applies single matrices for a host. */
+#pragma once
+
+#include "api/machine.h"
+#include "api/problem.h"
+#include "api/status.h"
+#include "api/strategy.h"
+#include "api/system.h"
+
+struct kw_solver {
+    arena memory; /* holds the handle too */
+    kw_report report;
+    int threads;
+    kw_monitor monitor;
+    void *monitor_context;
+
+    /* What to solve: a problem if the operator has a mean stencil, else a host's system. */
+    wave_problem problem;
+    double complex *rhs; /* the problem's first column */
+    host_function spatial, host_blocks;
+    chaos_basis basis;
+    kron_operator op;
+
+    /* How. */
+    solve_request request;
+    solve_strategy strategy;
+    bool is_planned;
+    preconditioner precond;
+    krylov_solver krylov;
+    double setup_seconds; /* that no solve has reported yet */
+
+    /* Made when a host first asks for them. */
+    stencil shifted_mean;
+    preconditioner exact_precond;
+    double complex *spare_column;
+};
+
+/* These run on the calling thread's present thread count: public calls set it first. */
+
+/* For a checked problem. The degree is that of `options`, or else the problem's own. */
+status_code solver_create(const wave_problem *problem, const kw_options *options,
+                          kw_solver **solver);
+
+status_code solver_plan(kw_solver *solver);
+void solver_forget_plan(kw_solver *solver);
+
+/* Improves X, which holds zeros if `from_zero`, and reports on it. */
+status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero);
+
+/* The operator that kw_solver_apply knows by this name. */
+status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op);
+
+/* Writes the strategy into the report. */
+status_code solver_report_strategy(kw_solver *solver);
+
+/* Checks a caller's block and makes a view of it. */
+status_code solver_view(const kw_solver *solver, const char *name, const kw_complex *values,
+                        int64_t stride, int columns, block *view);
+
+/* Runs `call`, an expression of type status_code, on the solver's threads, and returns from the
+ * calling public function. */
+#define RETURN_THREADED(solver, call)                                                              \
+    do {                                                                                           \
+        int host_threads = machine_use_threads((solver)->threads);                                 \
+        status_code returned = (call);                                                             \
+        machine_restore_threads(host_threads);                                                     \
+        return public_status(returned);                                                            \
+    } while (0)

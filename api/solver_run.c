@@ -1,0 +1,60 @@
+/* From a solver's own problem to a result. */
+#include "api/result.h"
+#include "api/solver.h"
+
+#include <string.h>
+
+static status_code require_problem(const kw_solver *solver) {
+    return solver->rhs ? STATUS_OK
+                       : FAIL(STATUS_INVALID, "a host's system has no sources of its own; give "
+                                              "kw_solver_solve the right-hand side");
+}
+
+kw_status kw_solver_rhs(const kw_solver *solver, kw_complex *b) {
+    REQUIRE(solver);
+    REQUIRE(b);
+    status_code status = require_problem(solver);
+    if (status == STATUS_OK) {
+        memcpy(b, solver->rhs, (size_t)solver->op.n * sizeof *b);
+    }
+    return public_status(status);
+}
+
+/* The solution is computed where the result keeps it, each column at the start of its field. */
+static status_code solve_into(kw_solver *solver, kw_result *result) {
+    const kron_operator *op = &solver->op;
+    const box_grid *grid = &op->mean->grid;
+    int64_t nodes = grid_node_count(grid);
+    double complex *fields;
+    ALLOCATE(&result->memory, fields, nodes * op->p);
+    status_code status = solver_solve(solver, block_of(solver->rhs, op->n, 1, op->n),
+                                      block_of(fields, op->n, op->p, nodes), true);
+    if (status != STATUS_OK && status != STATUS_NOT_CONVERGED) {
+        return status;
+    }
+#pragma omp parallel for schedule(static) if (nodes > op->n)
+    for (int j = 0; j < op->p; j++) {
+        grid_spread(grid, fields + j * nodes);
+    }
+    report_copy(&result->report, &solver->report);
+    TRY(result_set_fields(result, fields, NULL, 0));
+    return status;
+}
+
+static status_code run(kw_solver *solver, kw_result **result) {
+    TRY(require_problem(solver));
+    TRY(result_create(&solver->problem.medium, solver->basis.degree, result));
+    status_code status = solve_into(solver, *result);
+    if (status != STATUS_OK && status != STATUS_NOT_CONVERGED) {
+        kw_result_destroy(*result);
+        *result = NULL;
+    }
+    return status;
+}
+
+kw_status kw_solver_run(kw_solver *solver, kw_result **result) {
+    REQUIRE(result);
+    *result = NULL;
+    REQUIRE(solver);
+    RETURN_THREADED(solver, run(solver, result));
+}

@@ -1,0 +1,37 @@
+/* Choosing the method, preconditioner, block solver and precision, within the memory budget. */
+#pragma once
+
+#include "api/options.h"
+
+/* What the choice depends on. */
+typedef struct {
+    kw_options options;
+    const kron_operator *op;
+    const chaos_basis *basis;
+    bool symmetric;
+    block_map host_blocks; /* {0} unless the host solves with the mean block */
+    double held_bytes;     /* by the process, the problem and the operator */
+    double solution_bytes;
+    double budget;
+} solve_request;
+
+typedef struct {
+    method_kind method;
+    krylov_settings krylov;
+    preconditioner_settings precond;
+    int max_steps;
+    double bytes;      /* the expected peak */
+    double step_bytes; /* what each step adds to it while a GMRES basis grows, else 0 */
+} solve_strategy;
+
+/* STATUS_INVALID if the options contradict each other or nothing fits the budget. */
+status_code strategy_choose(const solve_request *request, solve_strategy *strategy);
+
+/* Replaces a strategy that failed by a sturdier one, if the options and the budget leave one. */
+bool strategy_retreat(const solve_request *request, solve_strategy *strategy);
+
+/* The strategy's preconditioner, applied in double precision to full accuracy. */
+preconditioner_settings strategy_exact_preconditioner(const solve_strategy *strategy);
+
+/* STATUS_INVALID, with advice, if `bytes` exceed the budget. */
+status_code strategy_check_budget(const solve_request *request, double bytes);
