@@ -26,8 +26,9 @@ SECTIONS: dict[str, Callable[[Setting], None]] = {
 METHOD = """\
 # Benchmarks
 
-Two threads and a tolerance of 1e-8. Times are medians of runs taken in turns: kronwave's whole
-process, and a peer's factorisation and solve without its assembly. Peaks are of the whole process.
+The tolerance is 1e-8. kronwave has two threads; a peer has two in 3D and one in 2D, where it is
+faster so. Times are medians of runs taken in turns: kronwave's whole process, and a peer's
+factorisation and solve without its assembly. Peaks are of the whole process.
 """
 
 

@@ -74,7 +74,7 @@ def marmousi(setting: Setting) -> None:
 
 def slabs(setting: Setting) -> None:
     ours = setting.kronwave(problem_files.slabs(setting.scratch, 64), "--degree", "3")
-    peer = setting.peer("petsc", "slabs", "--degree", "3", "--cells", "64")
+    peer = setting.peer("petsc", "slabs", "--degree", "3", "--cells", "64", threads=2)
     _against_petsc(setting, "Slabs, 64³ cells, r = 3", peer, [Case("kronwave", ours, 10, 700)])
 
 

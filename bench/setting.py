@@ -29,9 +29,10 @@ class Setting:
         flags = ("--threads", str(threads), "--json")
         return self.job(program, "solve", *arguments, *flags, threads=threads)
 
-    def peer(self, name: str, *arguments: str) -> Job:
+    def peer(self, name: str, *arguments: str, threads: int = 1) -> Job:
+        """In 2D the fronts are so small that a second BLAS thread only slows a peer down."""
         python = SYSTEM_PYTHON if name == "petsc" else sys.executable
-        return self.job(python, "-m", f"bench.peers.{name}", *arguments)
+        return self.job(python, "-m", f"bench.peers.{name}", *arguments, threads=threads)
 
     def marmousi_or_skip(self, title: str) -> Path | None:
         if self.marmousi is None:
