@@ -1,0 +1,121 @@
+#include "bench/regress/kernels.h"
+
+#include "kron/galerkin.h"
+#include "krylov/orthogonal.h"
+#include "precond/dissection.h"
+#include "precond/preconditioner.h"
+
+#include <stdlib.h>
+
+enum { KRYLOV_BLOCKS = 8 };
+
+typedef struct {
+    chaos_basis basis;
+    kron_operator op;
+    block x, y;
+    block_map map;
+    preconditioner precond;
+    block krylov[KRYLOV_BLOCKS];
+    double complex components[KRYLOV_BLOCKS], sums[MAX_PARTS * (KRYLOV_BLOCKS + 1)];
+} workbench;
+
+/* Random and of norm 1, so that any two are nearly orthogonal. */
+static status_code random_block(arena *memory, const kron_operator *op, precision_kind precision,
+                                block *x) {
+    enum { SHIFT_PER_COLUMN = 8 };
+    double complex *noise;
+    int64_t count = op->n + SHIFT_PER_COLUMN * op->p;
+    ALLOCATE(memory, noise, count);
+    for (int64_t i = 0; i < count; i++) {
+        double re = drand48() - 0.5;
+        noise[i] = re + I * (drand48() - 0.5);
+    }
+    block overlapping = block_of(noise, op->n, op->p, SHIFT_PER_COLUMN);
+    TRY(block_allocate(memory, op->n, op->p, precision, x));
+    block_assign(1 / block_norm(overlapping), overlapping, *x);
+    return STATUS_OK;
+}
+
+static status_code apply_map(void *context) {
+    workbench *w = context;
+    return map_apply(w->map, w->x, w->y);
+}
+
+/* Starting from a fresh copy keeps the number of Gram-Schmidt passes the same in every call. */
+static status_code copy_and_orthogonalise(void *context) {
+    workbench *w = context;
+    block_list basis = {w->krylov, 1, KRYLOV_BLOCKS};
+    block_assign(1, w->x, w->y);
+    orthogonalise(basis, w->y, w->components, w->sums, parallel_threads());
+    return STATUS_OK;
+}
+
+/* The block solver runs once for each column, with no inner iteration. */
+static status_code prepare_preconditioner(workbench *w, precond_kind kind,
+                                          block_solver_kind blocks) {
+    preconditioner_settings settings = {
+        .kind = kind, .blocks = {.kind = blocks, .precision = w->x.precision, .columns = w->op.p}};
+    TRY(preconditioner_create(&w->op, &w->basis, settings, &w->precond));
+    w->map = w->precond.map;
+    return STATUS_OK;
+}
+
+/* For each column, a front applies its pivot block once and its border block twice. */
+static status_code count_factor_flops(arena *memory, const box_grid *grid, int columns,
+                                      double *flops) {
+    dissection tree;
+    TRY(dissection_create(memory, grid, &tree));
+    for (const front *f = tree.fronts; f < tree.fronts + tree.front_count; f++) {
+        *flops += 8.0 * columns * f->pivots * (f->pivots + 2 * f->border_size);
+    }
+    return STATUS_OK;
+}
+
+static status_code prepare_orthogonalise(arena *memory, workbench *w, kernel *out) {
+    for (int k = 0; k < KRYLOV_BLOCKS; k++) {
+        TRY(random_block(memory, &w->op, w->x.precision, &w->krylov[k]));
+    }
+    out->work.call = copy_and_orthogonalise;
+    out->blocks_held = KRYLOV_BLOCKS + 2;
+    /* The copy, the inner products, and the subtraction. */
+    out->blocks_moved = 2 + (KRYLOV_BLOCKS + 1) + (KRYLOV_BLOCKS + 2);
+    return STATUS_OK;
+}
+
+status_code kernel_prepare(arena *memory, const bench_case *c, const random_medium *medium,
+                           kernel *out) {
+    workbench *w;
+    ALLOCATE(memory, w, 1);
+    TRY(basis_create(memory, medium->variables, medium->laws, c->degree, &w->basis));
+    TRY(galerkin_create(memory, medium, &w->basis, &w->op));
+    TRY(operator_allocate_scratch(memory, &w->op));
+    TRY(random_block(memory, &w->op, c->precision, &w->x));
+    TRY(block_allocate(memory, w->op.n, w->op.p, c->precision, &w->y));
+    *out = (kernel){.work = {apply_map, w},
+                    .blocks_held = 3,
+                    .blocks_moved = 2,
+                    .block_bytes = (size_t)w->op.n * w->op.p * value_size(c->precision)};
+    int below_top = w->basis.shell_start[c->degree];
+    switch (c->work) {
+    case WORK_ORTHOGONALISE:
+        return prepare_orthogonalise(memory, w, out);
+    case WORK_FFT:
+        return prepare_preconditioner(w, PRECOND_MEAN, BLOCK_SOLVER_FFT);
+    case WORK_FACTOR:
+        TRY(count_factor_flops(memory, &medium->grid, w->op.p, &out->flops));
+        return prepare_preconditioner(w, PRECOND_MEAN, BLOCK_SOLVER_FACTOR);
+    case WORK_SWEEP:
+        TRY(count_factor_flops(memory, &medium->grid, w->op.p + below_top, &out->flops));
+        return prepare_preconditioner(w, PRECOND_SWEEP, BLOCK_SOLVER_FACTOR);
+    default:
+        w->map = operator_map(&w->op);
+        return STATUS_OK;
+    }
+}
+
+void kernel_release(kernel *k) {
+    workbench *w = k->work.context;
+    if (w) {
+        preconditioner_destroy(&w->precond);
+    }
+}

@@ -1,0 +1,20 @@
+/* The library's kernels, set up to be timed. */
+#pragma once
+
+#include "bench/regress/cases.h"
+#include "bench/regress/timing.h"
+#include "kron/arena.h"
+#include "kron/medium.h"
+
+typedef struct {
+    task work;
+    size_t block_bytes;  /* of one n × p block */
+    int blocks_held;     /* by the triad that it is set against, so that both see the same caches */
+    double blocks_moved; /* the least that a call must read and write */
+    double flops;        /* in a call; zero where they are not counted */
+} kernel;
+
+/* Release the kernel before `memory`, even if this fails. It must start as {0}. */
+status_code kernel_prepare(arena *memory, const bench_case *c, const random_medium *medium,
+                           kernel *out);
+void kernel_release(kernel *k);
