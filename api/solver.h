@@ -48,6 +48,12 @@ void solver_forget_plan(kw_solver *solver);
 /* Improves X, which holds zeros if `from_zero`, and reports on it. */
 status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero);
 
+/* STATUS_INVALID for a right-hand side that is not finite, or too large or small to work with. */
+status_code solver_check_rhs(block b);
+
+/* STATUS_OK if a solve with this outcome converged; otherwise says why not, and what to try. */
+status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome);
+
 /* The operator that kw_solver_apply knows by this name. */
 status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op);
 

@@ -138,44 +138,42 @@ static status_code report_solve(const solve_record *record, block x) {
     return report_status(report);
 }
 
-static const char *advice_for(const solve_record *record) {
-    const kw_options *options = &record->solver->request.options;
+static const char *advice_for(const kw_options *options, krylov_outcome outcome) {
     bool is_chosen = options->method != METHOD_AUTO || options->precond != PRECOND_AUTO;
-    if (record->outcome.ending == KRYLOV_DIVERGED) {
+    if (outcome.ending == KRYLOV_DIVERGED) {
         return "the random part is too strong for it; try method gmres or auto";
     }
-    if (record->outcome.ending == KRYLOV_OUT_OF_STEPS) {
+    if (outcome.ending == KRYLOV_OUT_OF_STEPS) {
         return is_chosen ? "raise max-iter, or leave method and precond to auto"
                          : "raise max-iter, or try method gmres with precond mean-csl";
     }
-    if (record->outcome.residual < 1e-10) {
+    if (outcome.residual < 1e-10) {
         return "rounding allows no better on this system; raise tol";
     }
     return "the system may be singular or close to a resonance; try an absorbing face, another "
            "wavenumber, a larger tol, or method gmres with precond mean-csl";
 }
 
-static status_code verdict(const solve_record *record) {
+status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome) {
     static const char *const endings[] = {
         [KRYLOV_OUT_OF_STEPS] = "ran out of steps",
         [KRYLOV_STALLED] = "stalled",
         [KRYLOV_BROKE_DOWN] = "broke down",
         [KRYLOV_DIVERGED] = "diverges",
     };
-    if (record->outcome.ending == KRYLOV_CONVERGED) {
+    if (outcome.ending == KRYLOV_CONVERGED) {
         return STATUS_OK;
     }
-    const kw_solver *solver = record->solver;
     return FAIL(STATUS_NOT_CONVERGED,
                 "not converged: method %s %s, with a residual of %.2e after %d steps for a "
                 "tolerance of %g; %s",
-                option_word("method", solver->strategy.method), endings[record->outcome.ending],
-                record->outcome.residual, record->steps, solver->request.options.tol,
-                advice_for(record));
+                option_word("method", solver->strategy.method), endings[outcome.ending],
+                outcome.residual, outcome.steps, solver->request.options.tol,
+                advice_for(&solver->request.options, outcome));
 }
 
 /* Norms are sums of squares, which must neither overflow nor vanish. */
-static status_code check_rhs(block b) {
+status_code solver_check_rhs(block b) {
     double norm = block_norm(b);
     bool usable = norm > 1e-100 && norm < 1e100;
     for (int64_t k = 0; norm == 0 && k < b.rows * b.columns; k++) {
@@ -191,7 +189,7 @@ static status_code check_rhs(block b) {
 }
 
 status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero) {
-    TRY(check_rhs(b));
+    TRY(solver_check_rhs(b));
     solve_record record = {.solver = solver};
     report_remove(&solver->report, "converged");
     report_start_list(&solver->report, "history", KW_REAL_LIST);
@@ -200,7 +198,8 @@ status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero) {
         TRY(attempt(&record, b, x, false));
     }
     TRY(report_solve(&record, x));
-    return verdict(&record);
+    record.outcome.steps = record.steps;
+    return solver_verdict(solver, record.outcome);
 }
 
 static status_code solve_for_host(kw_solver *solver, const kw_complex *b_values, int64_t ldb,

@@ -221,3 +221,16 @@ void operator_subtract_coupling(const kron_operator *op, column_range shell, int
                .end = end,
                .sign = -1});
 }
+
+void operator_add_coupling(const kron_operator *op, double sign, column_range outputs,
+                           column_range skipped, block x, block y) {
+    run((pass){.op = op,
+               .kind = PASS_TERMS,
+               .x = x,
+               .base = y,
+               .y = y,
+               .outputs = outputs,
+               .skipped = skipped,
+               .end = x.columns,
+               .sign = sign});
+}

@@ -67,3 +67,8 @@ status_code operator_residual(void *op, block b, block x, double scale, block r,
 /* Z_j = R_j - Σ_i A_ji Z_i for j in `shell`, summed over the columns i < `end` outside it. */
 void operator_subtract_coupling(const kron_operator *op, column_range shell, int end, block r,
                                 block z);
+
+/* Y_j += sign · Σ_i (A - I ⊗ S)_ji X_i for j in `outputs`, summed over the columns of X outside
+ * `skipped`. The G_t may be rectangular, with a column for each of X, which may be more than p. */
+void operator_add_coupling(const kron_operator *op, double sign, column_range outputs,
+                           column_range skipped, block x, block y);
