@@ -26,8 +26,10 @@ status_code solver_report_strategy(kw_solver *solver) {
     const solve_strategy *strategy = &solver->strategy;
     kw_report *report = &solver->report;
     report_set_text(report, "method", option_word("method", strategy->method));
-    report_set_text(report, "precond", option_word("precond", strategy->precond.kind));
-    report_set_text(report, "block_solver", block_solver_word(strategy->precond));
+    preconditioner_settings precond = strategy->precond;
+    precond.kind = precond.kind == PRECOND_EXACT ? PRECOND_NONE : precond.kind;
+    report_set_text(report, "precond", option_word("precond", precond.kind));
+    report_set_text(report, "block_solver", block_solver_word(precond));
     report_set_text(report, "precision",
                     strategy->krylov.precision == PRECISION_SINGLE ? "mixed" : "double");
     report_set_real(report, "planned_mib", strategy->bytes / MEBIBYTE);

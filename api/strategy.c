@@ -1,5 +1,7 @@
 #include "api/strategy.h"
 
+#include "api/strategy_direct.h"
+
 #include <math.h>
 
 enum {
@@ -36,7 +38,10 @@ static status_code check_options(const solve_request *request) {
     if (options->precision == ARITHMETIC_MIXED && (!mean || request->host_blocks.apply)) {
         return FAIL(STATUS_INVALID, "precision mixed cannot call a host, which works in double");
     }
-    if (method == METHOD_DIRECT || method == METHOD_LOWRANK) {
+    if (method == METHOD_DIRECT) {
+        return direct_check(request);
+    }
+    if (method == METHOD_LOWRANK) {
         return FAIL(STATUS_INVALID, "method %s is not available", option_word("method", method));
     }
     return STATUS_OK;
@@ -183,6 +188,9 @@ static solve_strategy strategy_with(const solve_request *request, block_solver_k
 /* The best strategy that fits the budget, or else the smallest. */
 static solve_strategy best_strategy(const solve_request *request) {
     const stencil *mean = request->op->mean;
+    if (direct_is_chosen(request)) {
+        return direct_strategy(request);
+    }
     if (!mean || request->host_blocks.apply) {
         return strategy_with(request, BLOCK_SOLVER_HOST);
     }
@@ -224,6 +232,10 @@ status_code strategy_choose(const solve_request *request, solve_strategy *strate
 /* Single precision fails on ill-conditioned systems, and the sweep where a resonance of the mean
  * block lies within the random range, as each degree amplifies the last. */
 bool strategy_retreat(const solve_request *request, solve_strategy *strategy) {
+    if (strategy->method != METHOD_DIRECT && direct_can_rescue(request)) {
+        *strategy = direct_strategy(request);
+        return true;
+    }
     solve_request sturdier = *request;
     sturdier.options.precision = ARITHMETIC_DOUBLE;
     if (request->options.precond == PRECOND_AUTO && strategy->precond.kind == PRECOND_SWEEP) {

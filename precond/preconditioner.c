@@ -6,6 +6,10 @@ status_code preconditioner_create(const kron_operator *op, const chaos_basis *ba
     if (settings.kind == PRECOND_NONE) {
         return STATUS_OK;
     }
+    if (settings.kind == PRECOND_EXACT) {
+        made->map = banded_map(&made->exact);
+        return banded_create(&made->memory, op, &made->exact);
+    }
     const stencil *mean = op->mean;
     if (settings.kind == PRECOND_CSL || settings.kind == PRECOND_MEAN_CSL) {
         TRY(stencil_shift(&made->memory, op->mean, settings.shift, &made->shifted_mean));
@@ -45,6 +49,9 @@ bool preconditioner_varies(preconditioner_settings settings) {
 double preconditioner_bytes(const kron_operator *op, preconditioner_settings settings) {
     if (settings.kind == PRECOND_NONE) {
         return 0;
+    }
+    if (settings.kind == PRECOND_EXACT) {
+        return banded_shape_for(op).bytes;
     }
     double csl =
         settings.kind == PRECOND_CSL ? inner_bytes(op->n, op->p, settings.blocks.precision) : 0;

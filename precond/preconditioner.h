@@ -1,6 +1,7 @@
 /* The preconditioners of A, each on top of a block solver. */
 #pragma once
 
+#include "precond/banded.h"
 #include "precond/block_solver.h"
 #include "precond/inner.h"
 #include "precond/sweep.h"
@@ -12,6 +13,7 @@ typedef enum {
     PRECOND_CSL,      /* M = A - iβK, inverted by an inner solve with M₀ */
     PRECOND_MEAN_CSL, /* M₀, the mean of M */
     PRECOND_SWEEP,
+    PRECOND_EXACT, /* A itself, factorised: the direct method's, and no option */
 } precond_kind;
 
 typedef struct {
@@ -30,6 +32,7 @@ typedef struct {
     stencil shifted_mean;
     kron_operator shifted;
     inner_solver csl;
+    banded_lu exact;
 } preconditioner;
 
 /* `op` and `basis` must outlive it. Destroy it even if this fails. */
