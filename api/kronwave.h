@@ -246,6 +246,24 @@ kw_status kw_solver_apply(kw_solver *solver, const char *matrix, const kw_comple
 kw_status kw_solver_precondition(kw_solver *solver, const kw_complex *x, int64_t ldx, kw_complex *y,
                                  int64_t ldy);
 
+/* Receives the `count` nonzeros of a row by ascending column, and returns 0, or anything else to
+ * cancel. Unknown i of polynomial j has the index j · n + i. The arrays last for the call only. */
+typedef int (*kw_row_function)(void *context, int64_t row, int64_t count, const int64_t *columns,
+                               const kw_complex *values);
+/* Passes each row in turn of a problem's matrix, named as for kw_solver_apply, and stores none. */
+kw_status kw_solver_export(kw_solver *solver, const char *matrix, kw_row_function receive,
+                           void *context);
+
+/* Studies a small problem's matrices, and adds a topic's keys to a report that the solver owns.
+ * Q is AMinv, AM0inv or AA0inv, for A M⁻¹, A M₀⁻¹ or A A₀⁻¹.
+ *
+ *  topic        limit         keys
+ *  "spectrum"   n p ≤ 5000    spectrum.Q.re and .im, and the n of spectrum.A0M0inv
+ *  "condition"  n p ≤ 20000   condition.A, .M, .A0, .M0 and .Q, in the 2-norm
+ *  "bounds"     n, p ≤ 5000   bounds.distance.M, .A0 and .M0 from A, in the ∞-norm;
+ *                             bounds.frobenius.norm of A₀⁻¹ A - I, and its .bound */
+kw_status kw_solver_analyze(kw_solver *solver, const char *topic, const kw_report **report);
+
 /* ---- Results --------------------------------------------------------------------------------- */
 
 /* Wraps the caller's coefficients, which must outlive the result. `problem` gives the grid and the

@@ -188,6 +188,7 @@ void kw_solver_destroy(kw_solver *solver) {
     preconditioner_destroy(&solver->exact_precond);
     problem_free(&solver->problem);
     report_free(&solver->report);
+    report_free(&solver->analysis);
     arena_free(&solver->memory);
 }
 

@@ -34,6 +34,7 @@ struct kw_solver {
     stencil shifted_mean;
     preconditioner exact_precond;
     double complex *spare_column;
+    kw_report analysis;
 };
 
 /* These run on the calling thread's present thread count: public calls set it first. */

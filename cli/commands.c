@@ -6,8 +6,9 @@
 #include <stdio.h>
 #include <string.h>
 
-const command *const COMMANDS[] = {&SOLVE_COMMAND, &INFO_COMMAND, &STATS_COMMAND, &EVAL_COMMAND,
-                                   NULL};
+const command *const COMMANDS[] = {
+    &SOLVE_COMMAND,  &INFO_COMMAND, &STATS_COMMAND, &EVAL_COMMAND, &ANALYZE_COMMAND,
+    &EXPORT_COMMAND, NULL};
 
 int exit_status(kw_status status) {
     return status == KW_OK || status == KW_INVALID || status == KW_NOT_CONVERGED ? (int)status : 1;

@@ -3,7 +3,8 @@
 
 #include "cli/arguments.h"
 
-extern const command SOLVE_COMMAND, INFO_COMMAND, STATS_COMMAND, EVAL_COMMAND;
+extern const command SOLVE_COMMAND, INFO_COMMAND, STATS_COMMAND, EVAL_COMMAND, ANALYZE_COMMAND,
+    EXPORT_COMMAND;
 /* Ends with NULL. */
 extern const command *const COMMANDS[];
 

@@ -1,30 +1,12 @@
 #include "cli/commands.h"
+#include "cli/destination.h"
 #include "cli/files/npy.h"
-#include "cli/files/output.h"
-#include "cli/files/result_names.h"
-#include "cli/files/summary.h"
 #include "cli/interrupt.h"
 #include "cli/stored.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-static kw_status check_destination(const char *path) {
-    struct stat about;
-    bool exists = stat(path, &about) == 0;
-    if (!*path_name(path) || (exists && S_ISDIR(about.st_mode))) {
-        return REFUSE("--out needs the name of a file, not the folder '%s'", path);
-    }
-    if (access(exists ? path : path_join(path_folder(path).text, ".").text, W_OK) != 0) {
-        return REFUSE("cannot write %s: %m", path);
-    }
-    if (is_result_file(path_name(path)) && summary_is_in(path_folder(path).text)) {
-        return REFUSE("%s is the name of a file of that result; choose another", path);
-    }
-    return KW_OK;
-}
 
 static bool is_outside_law(const kw_law *law, double xi) {
     const char *kind = kw_law_kind(law);

@@ -21,6 +21,11 @@ kw_status files_load_problem(const char *name, const char *const *settings, kw_p
  * kronwave did not write are kept. */
 kw_status files_save_result(const char *folder, const kw_problem *problem, const kw_result *result);
 
+/* Writes "A", "M", "A0", "M0" or "b" in Matrix Market format, whole or not at all. `is_cancelled`
+ * is NULL, or is asked now and then. */
+kw_status files_export_matrix(const char *path, kw_solver *solver, const char *matrix,
+                              int (*is_cancelled)(void));
+
 /* A result folder whose coefficients are mapped into memory. */
 typedef struct files_result files_result;
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 Monitor = CFUNCTYPE(c_int, c_void_p, c_char_p, c_int, c_double)
+IsCancelled = CFUNCTYPE(c_int)
 
 _status = c_int
 _handle = _array = c_void_p
@@ -59,6 +60,7 @@ _KRONWAVE: dict[str, tuple[Any, ...]] = {
     "kw_solver_rhs": (_status, _handle, _array),
     "kw_solver_apply": (_status, _handle, c_char_p, _array, c_int64, _array, c_int64),
     "kw_solver_precondition": (_status, _handle, _array, c_int64, _array, c_int64),
+    "kw_solver_analyze": (_status, _handle, c_char_p, _new),
     "kw_result_at_points": (_status, _handle, c_int64, _array, _new),
     "kw_result_destroy": (None, _handle),
     "kw_result_report": (_handle, _handle),
@@ -76,6 +78,7 @@ _FILES: dict[str, tuple[Any, ...]] = {
     "files_last_error": (c_char_p,),
     "files_load_problem": (_status, c_char_p, POINTER(c_char_p), _new, _new),
     "files_save_result": (_status, c_char_p, _handle, _handle),
+    "files_export_matrix": (_status, c_char_p, _handle, c_char_p, IsCancelled),
     "files_open_result": (_status, c_char_p, _new),
     "files_close_result": (None, _handle),
     "files_result_problem": (_handle, _handle),

@@ -1,0 +1,23 @@
+#include "cli/destination.h"
+
+#include "cli/files/output.h"
+#include "cli/files/result_names.h"
+#include "cli/files/summary.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+kw_status check_destination(const char *path) {
+    struct stat about;
+    bool exists = stat(path, &about) == 0;
+    if (!*path_name(path) || (exists && S_ISDIR(about.st_mode))) {
+        return REFUSE("--out needs the name of a file, not the folder '%s'", path);
+    }
+    if (access(exists ? path : path_join(path_folder(path).text, ".").text, W_OK) != 0) {
+        return REFUSE("cannot write %s: %m", path);
+    }
+    if (is_result_file(path_name(path)) && summary_is_in(path_folder(path).text)) {
+        return REFUSE("%s is the name of a file of that result; choose another", path);
+    }
+    return KW_OK;
+}

@@ -1,0 +1,19 @@
+/* How far A is from its preconditioners. */
+#pragma once
+
+#include "precond/banded.h"
+
+/* ‖A - P‖∞. */
+status_code bounds_distance(arena *scratch, const kron_operator *a, const kron_operator *p,
+                            double *distance);
+
+/* ‖A₀⁻¹ A - I‖ ≤ C ‖S⁻¹‖ √E‖S(ξ) - S‖², in Frobenius norms, where S = S(E[ξ]) is the mean block
+ * and C² = p Σ E[φ_i² φ_j²]. */
+typedef struct {
+    double norm;                              /* the left side */
+    double constant, inverse_norm, deviation; /* the factors of the right side */
+} frobenius_bound;
+
+/* `a` is the Galerkin operator of `medium` and `basis`, and `mean` holds the factors of A₀. */
+status_code bounds_frobenius(arena *scratch, const random_medium *medium, const chaos_basis *basis,
+                             const kron_operator *a, banded_lu *mean, frobenius_bound *bound);
