@@ -1,6 +1,7 @@
 #include "api/problem.h"
 
 #include "api/law.h"
+#include "api/machine.h"
 #include "api/options.h"
 #include "api/status.h"
 #include "kron/text.h"
@@ -58,6 +59,7 @@ kw_status kw_problem_create_builtin(const char *name, const kw_options *options,
     builtin_settings settings = {
         .theta = given.theta == OPTION_UNSET ? 0.1 : given.theta,
         .boundary = given.boundary == OPTION_UNSET ? BOUNDARY_ABSORBING : given.boundary,
+        .budget = given.memory == OPTION_UNSET ? machine_free_bytes() : given.memory,
         .k_count = given.k.count,
         .k = given.k.items,
         .cells_count = given.cells.count,
@@ -215,13 +217,4 @@ const kw_report *kw_problem_report(const kw_problem *problem) {
 const kw_law *kw_problem_law(const kw_problem *problem, int variable) {
     bool exists = problem && variable >= 0 && variable < problem->wave.medium.variables;
     return exists ? law_handle(&problem->wave.medium.laws[variable]) : NULL;
-}
-
-status_code problem_check_into(const kw_problem *problem, kw_report *report) {
-    problem_warnings warnings;
-    TRY(problem_check(&problem->wave, &warnings));
-    for (int i = 0; i < warnings.count; i++) {
-        report_append_text(report, "warnings", "%s", warnings.lines[i]);
-    }
-    return report_status(report);
 }

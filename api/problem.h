@@ -8,6 +8,3 @@ struct kw_problem {
     wave_problem wave; /* its arena holds the handle too */
     kw_report report;  /* also keeps the receivers, which the library itself never reads */
 };
-
-/* problem_check, which adds its warnings to the list "warnings" of `report`. */
-status_code problem_check_into(const kw_problem *problem, kw_report *report);

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* Past this the fields alone take gigabytes, before the solver can say whether the job fits. */
-static const double MAX_BUILTIN_NODES = 1e8;
+/* Smaller grids are quick to fill, and the solver then knows better what they need. */
+static const double LARGE_GRID_BYTES = 256 * MEBIBYTE;
 
 typedef struct {
     const char *name;
@@ -50,11 +50,13 @@ static status_code choose_cells(const builtin *kind, const builtin_settings *set
         cells[axis] = (int64_t)(given ? settings->cells[axis % given] : by_rule);
         nodes *= (double)cells[axis] + 1;
     }
-    if (nodes > MAX_BUILTIN_NODES) {
+    double bytes = nodes * sizeof(double) * (2 * kind->layers + 8); /* fields, and a few columns */
+    if (bytes > fmax(settings->budget, LARGE_GRID_BYTES)) {
         return FAIL(STATUS_INVALID,
-                    "the grid has %.3g nodes, past the limit of %.3g that keeps its fields in "
-                    "memory; use %s",
-                    nodes, MAX_BUILTIN_NODES, settings->cells_count ? "fewer cells" : "a lower k");
+                    "a grid of %.3g nodes needs over %.0f MiB, but the memory budget is %.0f MiB; "
+                    "use %s",
+                    nodes, bytes / MEBIBYTE, settings->budget / MEBIBYTE,
+                    settings->cells_count ? "fewer cells" : "a lower k");
     }
     return STATUS_OK;
 }

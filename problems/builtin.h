@@ -7,7 +7,8 @@
 typedef struct {
     double theta;
     boundary_kind boundary;
-    int k_count; /* 0 for the paper's wavenumbers */
+    double budget; /* in bytes: a large grid that no solve can fit in it is refused unfilled */
+    int k_count;   /* 0 for the paper's wavenumbers */
     const double *k;
     int cells_count; /* 0 for the paper's mesh rule, 1 for all axes, or one for each */
     const double *cells;
