@@ -226,7 +226,9 @@ kw_status kw_solver_set_block_solver(kw_solver *solver, kw_block_function solve,
  * called. Likewise kw_solver_apply and kw_solver_precondition allocate on first use only. */
 kw_status kw_solver_plan(kw_solver *solver);
 
-/* Solves for the problem's own sources. There is a result with KW_OK and KW_NOT_CONVERGED. */
+/* Solves for the problem's own sources. There is a result with KW_OK and KW_NOT_CONVERGED. Only the
+ * result's report has what the options check and degree auto find, and warnings about the solution.
+ * Under degree auto the solver itself stays at degree 1. */
 kw_status kw_solver_run(kw_solver *solver, kw_result **result);
 
 /* Solves A X = B on the caller's blocks. B has `b_columns` columns, the rest being zero: 1 for a

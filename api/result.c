@@ -52,6 +52,16 @@ status_code result_set_fields(kw_result *result, const double complex *fields,
     return report_status(&result->report);
 }
 
+double result_bytes(const kw_result *result) {
+    if (!result) {
+        return 0;
+    }
+    const chaos_expansion *u = &result->expansion;
+    double rows = (double)u->rows;
+    double p = u->basis->size;
+    return sizeof(double complex) * (u->factor ? (rows + p) * u->rank : rows * p);
+}
+
 void report_set_decay(kw_report *report, const chaos_decay *decay) {
     report_set_real(report, "solution_norm", decay->norm);
     report_set_real_list(report, "degree_max", decay->degree + 1, decay->degree_max);

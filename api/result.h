@@ -22,5 +22,8 @@ status_code result_create(const random_medium *medium, int degree, kw_result **r
 status_code result_set_fields(kw_result *result, const double complex *fields,
                               const double complex *factor, int rank);
 
+/* The bytes in the coefficients; 0 for NULL. */
+double result_bytes(const kw_result *result);
+
 /* Sets "solution_norm", "degree_max" and "degree_norm". */
 void report_set_decay(kw_report *report, const chaos_decay *decay);

@@ -68,7 +68,10 @@ static status_code choose_and_report(kw_solver *solver) {
 static status_code set_up_problem(kw_solver *solver, const wave_problem *problem) {
     const random_medium *medium = &problem->medium;
     solve_request *request = &solver->request;
-    int degree = request->options.degree >= 0 ? request->options.degree : problem->default_degree;
+    int degree = request->options.degree;
+    if (degree < 0) { /* degree auto needs at least 1 */
+        degree = degree == DEGREE_AUTO ? 1 : problem->default_degree;
+    }
     TRY(basis_create(&solver->memory, medium->variables, medium->laws, degree, &solver->basis));
 
     /* The caller's problem and the copy, the right-hand side, and the basis here and in a result.
@@ -111,7 +114,7 @@ static status_code set_up_system(kw_solver *solver, const kw_system *system) {
 
 /* From a problem or from a system. */
 static status_code create(const wave_problem *problem, const kw_system *system,
-                          const kw_options *options, kw_solver **solver) {
+                          const kw_options *options, double held_bytes, kw_solver **solver) {
     double start = omp_get_wtime();
     arena memory = {0};
     kw_solver *made = arena_allocate(&memory, 1, sizeof *made);
@@ -126,7 +129,7 @@ static status_code create(const wave_problem *problem, const kw_system *system,
         .op = &made->op,
         .basis = &made->basis,
         .symmetric = true,
-        .held_bytes = process_bytes(made->threads),
+        .held_bytes = process_bytes(made->threads) + held_bytes,
         .budget = options->memory != OPTION_UNSET ? options->memory : machine_free_bytes(),
     };
     int host_threads = machine_use_threads(made->threads);
@@ -143,7 +146,17 @@ static status_code create(const wave_problem *problem, const kw_system *system,
 
 status_code solver_create(const wave_problem *problem, const kw_options *options,
                           kw_solver **solver) {
-    return create(problem, NULL, options, solver);
+    return create(problem, NULL, options, 0, solver);
+}
+
+status_code solver_create_beside(const kw_solver *first, double held_bytes,
+                                 const wave_problem *problem, kw_options options,
+                                 kw_solver **solver) {
+    options.threads = first->threads;
+    options.memory = first->request.options.memory;
+    held_bytes += first->request.held_bytes - process_bytes(first->threads);
+    /* The memory that is free already leaves out what is held. */
+    return create(problem, NULL, &options, options.memory == OPTION_UNSET ? 0 : held_bytes, solver);
 }
 
 static status_code create_checked(const wave_problem *problem, const kw_options *options,
@@ -177,7 +190,7 @@ kw_status kw_solver_create_for_system(const kw_system *system, const kw_options 
     *solver = NULL;
     REQUIRE(system);
     kw_options chosen = options_or_defaults(options);
-    return public_status(create(NULL, system, &chosen, solver));
+    return public_status(create(NULL, system, &chosen, 0, solver));
 }
 
 void kw_solver_destroy(kw_solver *solver) {

@@ -43,6 +43,11 @@ struct kw_solver {
 status_code solver_create(const wave_problem *problem, const kw_options *options,
                           kw_solver **solver);
 
+/* One on `first`'s threads, and within what it and `held_bytes` leave of its memory budget. */
+status_code solver_create_beside(const kw_solver *first, double held_bytes,
+                                 const wave_problem *problem, kw_options options,
+                                 kw_solver **solver);
+
 status_code solver_plan(kw_solver *solver);
 void solver_forget_plan(kw_solver *solver);
 
@@ -57,6 +62,9 @@ status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome);
 
 /* The operator that kw_solver_apply knows by this name. */
 status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op);
+
+/* One solve for the problem's own sources. `guess` is NULL, or a result of a lower degree. */
+status_code solver_run(kw_solver *solver, const kw_result *guess, kw_result **result);
 
 /* Writes the strategy into the report. */
 status_code solver_report_strategy(kw_solver *solver);

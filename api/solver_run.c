@@ -1,6 +1,5 @@
 /* From a solver's own problem to a result. */
-#include "api/result.h"
-#include "api/solver.h"
+#include "api/trust.h"
 
 #include <string.h>
 
@@ -20,15 +19,32 @@ kw_status kw_solver_rhs(const kw_solver *solver, kw_complex *b) {
     return public_status(status);
 }
 
+/* Starts X from a result of a lower degree, whose polynomials are the leading ones. */
+static void copy_guess(const box_grid *grid, const chaos_expansion *guess, block x) {
+    int64_t length = grid_extent(grid, 0);
+#pragma omp parallel for schedule(static)
+    for (int j = 0; j < guess->basis->size; j++) {
+        for (int64_t line = 0; line < x.rows; line += length) {
+            memcpy(block_at(x, line, j),
+                   guess->fields + j * guess->stride + grid_node_of(grid, line),
+                   (size_t)length * sizeof *guess->fields);
+        }
+    }
+}
+
 /* The solution is computed where the result keeps it, each column at the start of its field. */
-static status_code solve_into(kw_solver *solver, kw_result *result) {
+static status_code solve_into(kw_solver *solver, const kw_result *guess, kw_result *result) {
     const kron_operator *op = &solver->op;
     const box_grid *grid = &op->mean->grid;
     int64_t nodes = grid_node_count(grid);
     double complex *fields;
     ALLOCATE(&result->memory, fields, nodes * op->p);
-    status_code status = solver_solve(solver, block_of(solver->rhs, op->n, 1, op->n),
-                                      block_of(fields, op->n, op->p, nodes), true);
+    block x = block_of(fields, op->n, op->p, nodes);
+    bool from_zero = !guess || guess->expansion.factor;
+    if (!from_zero) {
+        copy_guess(grid, &guess->expansion, x);
+    }
+    status_code status = solver_solve(solver, block_of(solver->rhs, op->n, 1, op->n), x, from_zero);
     if (status != STATUS_OK && status != STATUS_NOT_CONVERGED) {
         return status;
     }
@@ -41,10 +57,9 @@ static status_code solve_into(kw_solver *solver, kw_result *result) {
     return status;
 }
 
-static status_code run(kw_solver *solver, kw_result **result) {
-    TRY(require_problem(solver));
+status_code solver_run(kw_solver *solver, const kw_result *guess, kw_result **result) {
     TRY(result_create(&solver->problem.medium, solver->basis.degree, result));
-    status_code status = solve_into(solver, *result);
+    status_code status = solve_into(solver, guess, *result);
     if (status != STATUS_OK && status != STATUS_NOT_CONVERGED) {
         kw_result_destroy(*result);
         *result = NULL;
@@ -56,5 +71,8 @@ kw_status kw_solver_run(kw_solver *solver, kw_result **result) {
     REQUIRE(result);
     *result = NULL;
     REQUIRE(solver);
-    RETURN_THREADED(solver, run(solver, result));
+    if (require_problem(solver) != STATUS_OK) {
+        return KW_INVALID;
+    }
+    RETURN_THREADED(solver, trust_run(solver, result));
 }

@@ -33,6 +33,21 @@ static void combine_real(int64_t rows, int columns, const double complex *matrix
                 (int)(2 * stride), weights, 1, 1, (double *)sum, 1);
 }
 
+status_code expansion_combine(const chaos_expansion *u, const double *weights,
+                              double complex *field) {
+    if (!u->factor) {
+        combine_real(u->rows, u->basis->size, u->fields, u->stride, weights, field);
+        return STATUS_OK;
+    }
+    arena scratch = {0};
+    double complex *reduced;
+    ALLOCATE(&scratch, reduced, u->rank);
+    combine_real(u->rank, u->basis->size, u->factor, u->rank, weights, reduced);
+    combine_factored(u, reduced, field);
+    arena_free(&scratch);
+    return STATUS_OK;
+}
+
 static status_code check_point(const chaos_basis *basis, const double *xi) {
     for (int l = 0; l < basis->variables; l++) {
         interval range = law_range(&basis->laws[l]);
@@ -57,15 +72,7 @@ static status_code evaluate(arena *scratch, const chaos_expansion *u, const doub
     if (!isfinite(cblas_dasum(p, phi, 1))) {
         return FAIL(STATUS_INVALID, "xi lies so far out that the polynomials overflow");
     }
-    if (!u->factor) {
-        combine_real(u->rows, p, u->fields, u->stride, phi, field);
-        return STATUS_OK;
-    }
-    double complex *weights;
-    ALLOCATE(scratch, weights, u->rank);
-    combine_real(u->rank, p, u->factor, u->rank, phi, weights);
-    combine_factored(u, weights, field);
-    return STATUS_OK;
+    return expansion_combine(u, phi, field);
 }
 
 status_code expansion_evaluate(const chaos_expansion *u, const double *xi, double complex *field) {

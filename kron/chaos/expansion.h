@@ -6,7 +6,7 @@
 
 #include <complex.h>
 
-/* A view. Without a factor, `fields` has the p columns v_j. With one, it has `rank` columns and
+/* A view. Without a factor, `fields` has the p columns v_j. With one, it has `rank` ≥ 1 columns and
  * v_j = Σ_q factor[j · rank + q] · fields_q. */
 typedef struct {
     const chaos_basis *basis;
@@ -18,6 +18,10 @@ typedef struct {
 } chaos_expansion;
 
 void expansion_coefficient(const chaos_expansion *u, int j, double complex *field);
+
+/* Σ weights[j] v_j */
+status_code expansion_combine(const chaos_expansion *u, const double *weights,
+                              double complex *field);
 
 /* Refuses a ξ that the laws cannot give. */
 status_code expansion_evaluate(const chaos_expansion *u, const double *xi, double complex *field);

@@ -1,5 +1,6 @@
 /* Statistics of full and factored expansions, against plain loops and closed forms. */
 #include "kron/chaos/decay.h"
+#include "kron/chaos/distance.h"
 #include "kron/chaos/draw.h"
 #include "kron/chaos/sampling.h"
 #include "kron/chaos/variance.h"
@@ -119,6 +120,16 @@ static void check_decay(const fixture *f, const chaos_expansion *u) {
         expect_near(decay.degree_norm[d], sqrt(squares[d]), 1e-11 * sqrt(squares[d]));
         expect_near(decay.degree_max[d], largest[d], 1e-12 * largest[d]);
     }
+
+    arena memory = {0};
+    chaos_basis lower;
+    expect_ok(basis_create(&memory, S, LAWS, R - 1, &lower));
+    chaos_expansion truncated = f->forms[0];
+    truncated.basis = &lower;
+    double distance;
+    expect_ok(expansion_distance(u, &truncated, &distance));
+    expect_near(distance / sqrt(squares[R]), 1, u->factor ? 0.1 : 1e-12);
+    arena_free(&memory);
 }
 
 static void check_values(const fixture *f, const chaos_expansion *u) {
