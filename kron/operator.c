@@ -12,7 +12,7 @@
 enum {
     FEWEST_TILE_ROWS = 64,
     MOST_TILE_ROWS = 1024,
-    TILE_FIELD_BYTES = 384 << 10, /* all fields of a tile; well within L2 */
+    TILE_FIELD_BYTES = 192 << 10, /* all fields of a tile; well within L2 */
 };
 
 typedef enum { FIELD_NOT_MADE, FIELD_ZERO, FIELD_MADE } field_state;
@@ -20,7 +20,7 @@ typedef enum { FIELD_NOT_MADE, FIELD_ZERO, FIELD_MADE } field_state;
 /* A thread's working space. */
 struct tile_scratch {
     double complex *coefficients; /* of each term, with the sign of the pass */
-    double complex *fields;       /* of each term, on the tile */
+    double *fields; /* of each term, on the tile */
     unsigned char *states;        /* a field_state for each term */
     double *ones;
     double complex *column; /* one column of the tile */
@@ -44,8 +44,10 @@ typedef struct {
     double sign, scale;
 } pass;
 
+static int64_t real_size(precision_kind precision) { return (int64_t)value_size(precision) / 2; }
+
 static int64_t tile_rows(const kron_operator *op, precision_kind precision) {
-    int64_t fitting = TILE_FIELD_BYTES / (int64_t)value_size(precision) / (op->term_count + 1);
+    int64_t fitting = TILE_FIELD_BYTES / real_size(precision) / (op->term_count + 1);
     return min_index(MOST_TILE_ROWS, max_index(1, fitting / FEWEST_TILE_ROWS) * FEWEST_TILE_ROWS);
 }
 
@@ -89,6 +91,10 @@ static const void *field_on_tile(const pass *job, tile_scratch *own, index_range
     return own->states[term] == FIELD_MADE ? field : NULL;
 }
 
+static bool is_in_use(const pass *job, int column) {
+    return column < job->end && (column < job->skipped.first || column >= job->skipped.end);
+}
+
 /* Lists what row j of the G_t contributes on the tile. */
 static void list_summands(const pass *job, tile_scratch *own, index_range tile, int64_t field_bytes,
                           int j) {
@@ -97,8 +103,7 @@ static void list_summands(const pass *job, tile_scratch *own, index_range tile, 
     lists->real_count = lists->imaginary_count = 0;
     for (int64_t e = op->row_start[j]; e < op->row_start[j + 1] && op->term_count > 0; e++) {
         coupling entry = op->couplings[e];
-        if (entry.column >= job->end ||
-            (entry.column >= job->skipped.first && entry.column < job->skipped.end)) {
+        if (!is_in_use(job, entry.column)) {
             continue;
         }
         const void *field = field_on_tile(job, own, tile, field_bytes, entry.term);
@@ -112,6 +117,28 @@ static void list_summands(const pass *job, tile_scratch *own, index_range tile, 
         }
         if (cimag(factor) != 0) {
             lists->imaginary[lists->imaginary_count++] = (summand){field, x, cimag(factor)};
+        }
+    }
+}
+
+/* Of what column j reads and writes on the tile, names the pieces that are unlikely to be in cache:
+ * its own, and the last that it is coupled to. */
+static void list_upcoming(const pass *job, tile_scratch *own, index_range tile, int64_t field_bytes,
+                          int j) {
+    const kron_operator *op = job->op;
+    const void **upcoming = own->lists.upcoming;
+    upcoming[0] = upcoming[2] = block_at(job->y, tile.first, j);
+    if (job->kind == PASS_TERMS) {
+        upcoming[1] = j < job->base.columns ? block_at(job->base, tile.first, j) : upcoming[0];
+    } else {
+        int64_t reach = op->mean->strides[op->mean->grid.dimension - 1];
+        upcoming[1] = block_at(job->x, min_index(tile.first + reach, op->n - 1), j);
+    }
+    for (int64_t e = op->row_start[j + 1] - 1; e >= op->row_start[j] && op->term_count > 0; e--) {
+        coupling entry = op->couplings[e];
+        if (is_in_use(job, entry.column) && field_on_tile(job, own, tile, field_bytes, entry.term)) {
+            upcoming[2] = block_at(job->x, tile.first, entry.column);
+            break;
         }
     }
 }
@@ -148,7 +175,7 @@ static double run_part(const pass *job, tile_scratch *own, block_part part) {
         own->coefficients[term] = job->sign * operator_coefficient(op, term);
     }
     int64_t rows = tile_rows(op, job->x.precision);
-    int64_t field_bytes = rows * (int64_t)value_size(job->x.precision);
+    int64_t field_bytes = rows * real_size(job->x.precision);
     double squares = 0;
     for (int64_t first = part.rows.first; first < part.rows.end; first += rows) {
         index_range tile = {first, min_index(first + rows, part.rows.end)};
@@ -156,7 +183,8 @@ static double run_part(const pass *job, tile_scratch *own, block_part part) {
         for (int64_t column = part.columns.first; column < part.columns.end; column++) {
             int j = job->outputs.first + (int)column;
             list_summands(job, own, tile, field_bytes, j);
-            squares += finish_column(job, own, tile, j);
+            list_upcoming(job, own, tile, field_bytes, j + (column + 1 < part.columns.end));
+ squares += finish_column(job, own, tile, j);
         }
     }
     subnormals_restore(mode);

@@ -16,23 +16,26 @@ typedef struct {
     const void *diagonal;
 } stencil_run;
 
-/* factor · field ∘ x, where the real field holds each value twice. */
+/* factor · field ∘ x, where the field is real and padded to whole vectors. */
 typedef struct {
     const void *field;
     const void *x;
     double factor;
 } summand;
 
+enum { UPCOMING_COUNT = 3 };
+
 /* Σ real + i Σ imaginary. */
 typedef struct {
     summand *real, *imaginary;
     int real_count, imaginary_count;
+    const void *upcoming[UPCOMING_COUNT]; /* as many values each, to fetch for the next call */
 } summand_lists;
 
 typedef struct {
     /* x is the whole column, and y starts at the run's first row. */
     void (*apply_stencil)(const stencil_run *run, bool conjugate, const void *x, void *y);
-    /* field = a ∘ b ∘ c with each value twice. Returns whether any of it is nonzero. */
+    /* field = a ∘ b ∘ c. Returns whether any of it is nonzero. */
     bool (*make_field)(int64_t count, const double *a, const double *b, const double *c,
                        void *field);
     /* y = base + the summands. base may be y, or NULL for zero. */

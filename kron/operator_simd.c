@@ -39,12 +39,12 @@ static void apply_stencil(const stencil_run *run, bool conjugate, const void *x,
 
 static bool make_field(int64_t count, const double *a, const double *b, const double *c,
                        void *field) {
-    real *twice = field;
+    real *values = field;
     int64_t nonzeros = 0;
 #pragma omp simd reduction(+ : nonzeros)
     for (int64_t i = 0; i < count; i++) {
         double value = a[i] * b[i] * c[i];
-        twice[2 * i] = twice[2 * i + 1] = (real)value;
+        values[i] = (real)value;
         nonzeros += value != 0;
     }
     return nonzeros > 0;
@@ -55,17 +55,20 @@ enum { STRIP_PACKS = 4 };
 INLINE void accumulate(const summand *list, int count, int64_t i, int packs, int64_t lanes,
                        pack *sums) {
     for (const summand *term = list; term < list + count; term++) {
-        const scalar *field = (const scalar *)term->field + i;
+        const real *field = (const real *)term->field + i;
         const scalar *x = (const scalar *)term->x + i;
         real factor = (real)term->factor;
         UNROLL for (int k = 0; k < packs; k++) {
-            sums[k] += factor * load(field + k * LANES) * load_first(x + k * LANES, lanes);
+            sums[k] += factor * load_twice(field + k * LANES) * load_first(x + k * LANES, lanes);
         }
     }
 }
 
 INLINE void add_strip(summand_lists lists, int64_t i, int packs, int64_t lanes, const scalar *base,
                       scalar *y) {
+    UNROLL for (int k = 0; k < UPCOMING_COUNT; k++) {
+        prefetch_bytes((const scalar *)lists.upcoming[k] + i, packs * PACK_BYTES);
+    }
     pack sums[STRIP_PACKS] = {{0}};
     accumulate(lists.imaginary, lists.imaginary_count, i, packs, lanes, sums);
     UNROLL for (int k = 0; k < packs; k++) { sums[k] = times_i(sums[k]); }

@@ -74,11 +74,29 @@ INLINE void store_first(scalar *to, int64_t count, pack value) {
 INLINE pack load(const scalar *from) { return load_first(from, LANES); }
 INLINE void store(scalar *to, pack value) { store_first(to, LANES, value); }
 
-/* Real numbers, each twice, to scale complex ones. It reads a whole pack, so pad the array. */
+/* LANES real numbers, each twice, to scale complex ones. */
 INLINE pack load_twice(const real *from) {
-    pack value;
-    memcpy(&value, from, sizeof value);
-    return SHUFFLE(value, value, LANE_TWICE);
+#if defined(__clang__) || __GNUC__ >= 12
+    real __attribute__((vector_size(PACK_BYTES / 2))) half;
+    memcpy(&half, from, sizeof half);
+    return SHUFFLE(half, half, LANE_TWICE);
+#else
+#define LANE_LOADED(i) from[i], from[i]
+    return (pack){EACH_LANE(LANE_LOADED)};
+#endif
+}
+
+INLINE void prefetch_bytes(const void *first, int64_t bytes) {
+    for (int64_t offset = 0; offset < bytes; offset += 64) {
+        __builtin_prefetch((const char *)first + offset, 0, 2);
+    }
+}
+
+/* Asks for the line that a loop over `at` reaches a while later. The processor's own prefetcher
+ * stops at every page, and is slow to fetch for stores. */
+INLINE void prefetch_ahead(const void *at) {
+    enum { DISTANCE = 3072 };
+    __builtin_prefetch((const char *)at + DISTANCE, 0, 2);
 }
 
 INLINE pack swap_parts(pack z) { return SHUFFLE(z, z, LANE_SWAPPED); }

@@ -3,7 +3,7 @@
 #include "kron/operator_kernels.h"
 #include "kron/subnormals.h"
 
-enum { LINK_PADDING = 16 }; /* load_twice reads a whole pack */
+enum { LINK_PADDING = 8 }; /* the kernel reads whole vectors */
 
 typedef struct {
     double weight, absorption, anchor;

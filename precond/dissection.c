@@ -1,6 +1,6 @@
 /* A diagonal line separates a five-point stencil as well as a straight one does, and a diamond
  * holds twice the nodes of a square with as many on its sides. So each cut takes the shortest of
- * four directions, which saves about a third of the factor. */
+ * four directions, which makes the factor smaller. */
 #include "precond/dissection.h"
 
 #include "kron/parallel.h"
@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEAF_SIZE = 8, DIRECTIONS = 4 };
+enum { LEAF_SIZE = 12, DIRECTIONS = 4 };
 
 typedef struct {
     int x, y;
@@ -194,5 +194,5 @@ status_code dissection_create(arena *memory, const box_grid *grid, dissection *t
 
 double dissection_estimate(const box_grid *grid) {
     double narrowest = (double)min_index(grid_extent(grid, 0), grid_extent(grid, 1));
-    return (double)grid_unknown_count(grid) * fmax(8, 4 * log2(narrowest) - 4);
+    return (double)grid_unknown_count(grid) * fmax(12, 4 * log2(narrowest) + 4);
 }

@@ -151,8 +151,22 @@ static void backward_rows(const factor_front *node, index_range rows, panel_view
     multiply_any_width(node, false, rows, panel);
 }
 
+/* Most fronts are so small that the processor never sees a stream to fetch ahead. */
+enum { FRONTS_AHEAD = 4, MOST_BYTES_AHEAD = 2048 };
+
+INLINE void prefetch_front(const factor_front *node, panel_view panel) {
+    int64_t entries = (int64_t)(node->pivots + node->border_size) * node->pivots;
+    prefetch_bytes(node->matrix, min_index(entries * (int64_t)sizeof(scalar), MOST_BYTES_AHEAD));
+    prefetch_bytes((pack *)panel.data + (int64_t)node->first * panel.packs,
+                   min_index((int64_t)node->pivots * panel.packs * PACK_BYTES, MOST_BYTES_AHEAD));
+    __builtin_prefetch(node->rows);
+}
+
 static void forward(const factor_front *fronts, int count, panel_view panel) {
     for (const factor_front *node = fronts; node < fronts + count; node++) {
+        if (node + FRONTS_AHEAD < fronts + count) {
+            prefetch_front(node + FRONTS_AHEAD, panel);
+        }
         forward_rows(node, (index_range){0, node->border_size}, panel);
     }
 }
@@ -161,6 +175,9 @@ static void backward(const factor_front *fronts, int count, panel_view panel) {
     pack *rows = panel.data;
     for (int i = count - 1; i >= 0; i--) {
         const factor_front *node = &fronts[i];
+        if (i >= FRONTS_AHEAD) {
+            prefetch_front(node - FRONTS_AHEAD, panel);
+        }
         memcpy(rows + (int64_t)node->rows[0] * panel.packs,
                rows + (int64_t)node->first * panel.packs,
                (size_t)node->pivots * (size_t)panel.packs * sizeof *rows);

@@ -8,7 +8,8 @@ enum {
     PADDING = 8,
     DENSE_ENTRIES_PER_NODE = 24, /* bounds the time and memory of the long modes */
     MOST_LONG_MODES = 512,       /* bounds the time of factorising them */
-    BATCH_VALUES = 1 << 19,
+    CHEAP_LONG_MODES = 64,
+    BATCH_VALUES = 1 << 21,
     MOST_BATCH = 4,
 };
 
@@ -45,18 +46,23 @@ static int modes_up_to(const axis_modes *modes, double k) {
     return (int)fmin(modes->count, k * modes->spacing * modes->cells / M_PI + 3);
 }
 
+/* Keeps the modes up to `reach` times the largest k coupled, and returns how many those are. */
+static double couple_up_to(separable_shape *shape, double reach) {
+    shape->coupled[0] = modes_up_to(&shape->modes[0], reach * shape->largest_k);
+    shape->coupled[1] = modes_up_to(&shape->modes[1], reach * shape->largest_k);
+    return (double)shape->coupled[0] * shape->coupled[1];
+}
+
 static void choose_long_modes(separable_shape *shape) {
-    const axis_modes *modes = shape->modes;
-    double layer_size = (double)modes[0].count * modes[1].count;
-    double most = fmin(MOST_LONG_MODES, sqrt(DENSE_ENTRIES_PER_NODE * layer_size));
-    /* Reaching well past the waves catches their near fields at contrasts and absorbing faces. */
+    const double needed_reach = 1.25;
+    double layer_size = (double)shape->modes[0].count * shape->modes[1].count;
+    double most = fmax(9, fmin(MOST_LONG_MODES, sqrt(DENSE_ENTRIES_PER_NODE * layer_size)));
+    /* While it is cheap, reaching further catches the near fields of contrasts and faces. */
     double reach = 3;
-    do {
-        shape->coupled[0] = modes_up_to(&modes[0], reach * shape->largest_k);
-        shape->coupled[1] = modes_up_to(&modes[1], reach * shape->largest_k);
-        shape->is_close = reach >= 1.25;
+    while (couple_up_to(shape, reach) > (reach > 1.5 ? fmin(most, CHEAP_LONG_MODES) : most)) {
         reach *= 0.97;
-    } while ((double)shape->coupled[0] * shape->coupled[1] > fmax(most, 9));
+    }
+    shape->is_close = reach >= needed_reach;
     shape->dense_size = padded((int64_t)shape->coupled[0] * shape->coupled[1]);
 }
 
