@@ -101,6 +101,19 @@ static void degree_auto_reaches_the_accuracy(void **state) {
     expect_honest(line_with(20, 0.4, "gamma", &(double){3}, 1), "degree=14", 1e-3);
 }
 
+/* From degree 30 to 40 the error stays above 1%, and the top degree's norm is a quarter of it. */
+static void degree_auto_is_not_fooled_by_slow_decay(void **state) {
+    (void)state;
+    kw_problem *problem = builtin("line", "k=100 theta=0.5");
+    kw_result *exact = solve(problem, "degree=90 method=direct");
+    kw_result *result = solve(problem, "accuracy=1e-2 method=direct");
+    assert_true(true_error(result, exact) <= number(result, "truncation_error"));
+    assert_true(number(result, "truncation_error") <= 1e-2 && number(result, "degree") < 70);
+    kw_result_destroy(result);
+    kw_result_destroy(exact);
+    kw_problem_destroy(problem);
+}
+
 /* With Dirichlet faces u depends on k² = ξ²/16 alone, so odd degrees add nothing. */
 static void degree_auto_is_not_fooled_by_an_even_solution(void **state) {
     (void)state;
@@ -178,6 +191,7 @@ static void a_top_degree_that_has_not_decayed_is_warned_of(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(degree_auto_reaches_the_accuracy),
+        cmocka_unit_test(degree_auto_is_not_fooled_by_slow_decay),
         cmocka_unit_test(degree_auto_is_not_fooled_by_an_even_solution),
         cmocka_unit_test(degree_auto_keeps_its_best_result_at_a_limit),
         cmocka_unit_test(check_measures_the_true_error),
