@@ -27,12 +27,14 @@ def _main() -> None:
     plot.add_argument("--out", metavar="FILE", help=".png, .pdf or .svg (default: RESULT/plot.png)")
     plot.add_argument("--plane", type=_plane, metavar="z=0.5", help="where to cut a 3D result")
     plot.add_argument("--depth", action="store_true", help="let the vertical axis point down")
+    plot.add_argument("--dpi", type=float, default=100, help="pixels per inch (default: 100)")
     arguments = parser.parse_args()
 
     matplotlib.use("agg")
     out = arguments.out or arguments.result / "plot.png"
     try:
-        load(arguments.result).plot(plane=arguments.plane, depth=arguments.depth).savefig(out)
+        figure = load(arguments.result).plot(plane=arguments.plane, depth=arguments.depth)
+        figure.savefig(out, dpi=arguments.dpi)
     except (ValueError, OSError, RuntimeError, MemoryError) as error:
         parser.exit(2 if isinstance(error, ValueError) else 1, f"kronwave: {error}\n")
     print(f"wrote {out}")

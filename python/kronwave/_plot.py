@@ -17,8 +17,9 @@ from ._convert import Complexes, Reals
 if TYPE_CHECKING:
     from ._result import Result
 
-WIDTH = 12  # inches
-COLUMNS = 3
+# In inches: the figure, and the room around a panel for its labels and its colour bar.
+WIDTH, CURVE_HEIGHT = 12.6, 2.0
+TITLE, BOTTOM, LEFT, RIGHT, ROW_GAP = 0.8, 0.55, 0.75, 0.75, 0.85
 MOST_VARIABLES = 6
 
 
@@ -44,7 +45,7 @@ def plot(result: "Result", plane: Mapping[str, float] | None, depth: bool) -> Fi
     title = f"Degree {result.summary['degree']} in {variables} variable{'s' * (variables != 1)}"
     if shown < variables:
         title += f", of which the {shown} that matter most are shown"
-    figure.suptitle(title + section.caption)
+    figure.suptitle(title + section.caption, fontweight="bold")
     return figure
 
 
@@ -107,13 +108,32 @@ def _draw_line(section: Section, _depth: bool) -> tuple[Figure, list[Axes]]:
     for panel in (mean, spread, sobol):
         panel.set(xlabel="x", xlim=(x[0], x[-1]))
         if panel.lines:
-            panel.legend(handles=list(panel.lines), loc="upper right")
+            panel.legend(handles=list(panel.lines), loc="best")
     return figure, [panels["c"], panels["d"]]
 
 
 def _limit(field: Reals) -> float:
     """The top of a colour scale. The peak at a point source would wash out the rest."""
-    return float(np.quantile(np.abs(field), 0.998) or np.abs(field).max() or 1)
+    return float(np.quantile(np.abs(field), 0.99) or np.abs(field).max() or 1)
+
+
+def _lay_out_maps(count: int, shape: float) -> tuple[Figure, list[Axes], list[Axes]]:
+    """Maps of height / width = `shape`, above two curves. matplotlib's own layouts cut off labels
+    when panels have a fixed shape."""
+    columns = 3 if shape > 0.6 else 2
+    map_height = (WIDTH / columns - LEFT - RIGHT) * shape
+    rows = ceil(count / columns)
+    height = TITLE + rows * (map_height + ROW_GAP) + CURVE_HEIGHT + BOTTOM
+    figure = plt.figure(figsize=(WIDTH, height))
+
+    def add(row: int, column: int, of: int, tall: float, right: float) -> Axes:
+        bottom = height - TITLE - row * (map_height + ROW_GAP) - tall
+        wide = WIDTH / of - LEFT - right
+        box = (column / of + LEFT / WIDTH, bottom / height, wide / WIDTH, tall / height)
+        return figure.add_axes(box)
+
+    maps = [add(i // columns, i % columns, columns, map_height, RIGHT) for i in range(count)]
+    return figure, maps, [add(rows, column, 2, CURVE_HEIGHT, 0.3) for column in range(2)]
 
 
 def _draw_maps(section: Section, depth: bool) -> tuple[Figure, list[Axes]]:
@@ -130,24 +150,21 @@ def _draw_maps(section: Section, depth: bool) -> tuple[Figure, list[Axes]]:
     ]
     (across, x), (up, y) = section.axes.items()
     shape = float(np.clip(y[-1] / x[-1], 0.25, 1.5))  # very long domains are not drawn to scale
-    columns = COLUMNS if shape > 0.6 else COLUMNS - 1
-    heights = [(WIDTH / columns - 1.4) * shape + 0.9] * ceil(len(maps) / columns)
-    figure = plt.figure(figsize=(WIDTH, sum(heights) + 3.2), layout="constrained")
-    halves = figure.add_gridspec(2, 1, height_ratios=[sum(heights), 2.4])
-    grid = halves[0].subgridspec(len(heights), columns)
+    figure, panels, curves = _lay_out_maps(len(maps), shape)
     extent = (-x[1] / 2, x[-1] + x[1] / 2, -y[1] / 2, y[-1] + y[1] / 2)
-    for position, (title, field, colours, low, high) in enumerate(maps):
-        panel = figure.add_subplot(grid[position])
+    for panel, (title, field, colours, low, high) in zip(panels, maps, strict=True):
         image = panel.imshow(
             field, colours, vmin=low, vmax=high, origin="lower", extent=extent, aspect="auto"
         )
-        panel.set(title=title, xlabel=across, ylabel=up, box_aspect=shape)
+        panel.set(title=title, xlabel=across, ylabel=up)
         panel.set(xlim=(0, x[-1]), ylim=(y[-1], 0) if depth else (0, y[-1]))
         clipped = np.abs(field).max() > high * (1 + 1e-9)
         extend = ("both" if low < 0 else "max") if clipped else "neither"
-        figure.colorbar(image, cax=panel.inset_axes((1.03, 0, 0.04, 1)), extend=extend)
-    curves = halves[1].subgridspec(1, 2)
-    return figure, [figure.add_subplot(curves[0]), figure.add_subplot(curves[1])]
+        bar = panel.inset_axes((1.03, 0, 0.04, 1))
+        figure.colorbar(image, cax=bar, extend=extend)
+        bar.ticklabel_format(axis="y", scilimits=(-2, 3))
+        bar.yaxis.set_offset_position("left")
+    return figure, curves
 
 
 def _draw_series(panel: Axes, values: list[float | None], **labels: str) -> None:
@@ -158,6 +175,10 @@ def _draw_series(panel: Axes, values: list[float | None], **labels: str) -> None
     panel.set(yscale="log" if len(shown) else "linear", **labels)
     panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     panel.grid(alpha=0.3)
+    panel.minorticks_off()
+    if len(shown):  # whole decades, so that the axis has labels
+        decades = np.log10(series[shown])
+        panel.set_ylim(10 ** np.floor(decades.min() - 0.1), 10 ** np.ceil(decades.max() + 0.1))
 
 
 def _draw_convergence(panel: Axes, summary: Mapping[str, Any]) -> None:

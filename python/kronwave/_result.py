@@ -115,11 +115,11 @@ class Result:
         compute(lib.kw_result_sobol, self._expansion, first.ctypes, total.ctypes)
         return Sobol(first, total)
 
-    def quantiles(self, levels: ArrayLike, *, samples: int = 2000, seed: int = 0) -> Reals:
+    def quantiles(self, levels: ArrayLike, *, samples: int = 10000, seed: int = 0) -> Reals:
         """A field for each level in [0, 1]: that quantile of |u| over seeded draws of ξ."""
         return self._sample(lib.kw_result_quantiles, levels, "levels", samples, seed)
 
-    def exceedance(self, thresholds: ArrayLike, *, samples: int = 2000, seed: int = 0) -> Reals:
+    def exceedance(self, thresholds: ArrayLike, *, samples: int = 10000, seed: int = 0) -> Reals:
         """A field for each threshold: the share of seeded draws of ξ where |u| exceeds it."""
         return self._sample(lib.kw_result_exceedance, thresholds, "thresholds", samples, seed)
 
