@@ -1,0 +1,102 @@
+"""Signals, threads, fork and the locale, each in an interpreter of its own that may not hang."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import kronwave
+
+PRELUDE = """
+import os, signal, threading, kronwave
+SMALL = dict(degree=2, cells=64, k=(10, 5, 7), threads=2)
+ENDLESS = dict(method="gmres", precond="none", restart=5, max_iter=10**7, tol=1e-16, degree=2)
+
+def in_child(action):
+    if (child := os.fork()) == 0:
+        signal.alarm(60)
+        try:
+            print(action(), flush=True)
+        except Exception as error:
+            print(error, flush=True)
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+"""
+
+
+def run(script, **environment):
+    environment = os.environ | environment | {"PYTHONPATH": str(Path(kronwave.__path__[0]).parent)}
+    command = [sys.executable, "-c", PRELUDE + script]
+    return subprocess.check_output(command, env=environment, text=True, timeout=120)
+
+
+def test_ctrl_c_from_a_thread_that_runs_meanwhile_stops_a_solve():
+    script = """
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    kronwave.solve("wedge", **ENDLESS)
+except KeyboardInterrupt:
+    print("stopped, then", kronwave.solve("line").summary["converged"])
+"""
+    assert run(script) == "stopped, then True\n"
+
+
+def test_an_exception_from_progress_stops_a_solve():
+    script = """
+try:
+    kronwave.solve("wedge", progress=lambda stage, step, residual: 1 / (3 - step), **ENDLESS)
+except ZeroDivisionError:
+    print(threading.active_count())
+"""
+    assert run(script) == "1\n"
+
+
+def test_solves_and_operators_work_after_fork():
+    script = """
+result, A = kronwave.solve("wedge", **SMALL), kronwave.operator("wedge", **SMALL)
+product = A @ A.rhs
+in_child(lambda: (kronwave.solve("wedge", **SMALL).variance_re == result.variance_re).all())
+in_child(lambda: (A @ A.rhs == product).all())
+"""
+    assert run(script) == "True\nTrue\n"
+
+
+def test_a_solve_works_after_the_parent_used_openmp_by_itself():
+    script = """
+import ctypes
+region = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
+ctypes.CDLL("libgomp.so.1").GOMP_parallel(region, None, 2, 0)
+in_child(lambda: kronwave.solve("wedge", **SMALL).summary["converged"])
+"""
+    assert run(script) == "True\n"
+
+
+def test_a_fork_during_a_solve_raises_in_the_child():
+    script = """
+def fork_and_stop(*step):
+    in_child(lambda: kronwave.solve("line"))
+    raise SystemExit
+kronwave.solve("wedge", progress=fork_and_stop, **ENDLESS)
+"""
+    assert "forked while kronwave was at work" in run(script)
+
+
+def test_files_ignore_a_decimal_comma(tmp_path):
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de_DE"], check=True)
+    (tmp_path / "k.txt").write_text("2.5\n" * 17)
+    (tmp_path / "rod.yaml").write_text(
+        "{domain: {size: [1.5], cells: [16]}, medium: {wavenumber: {file: k.txt}},"
+        " random: [{relative: 0.05}], sources: [{at: [0.75]}], receivers: [[0.25]]}"
+    )
+    script = f"""
+import locale
+os.chdir({str(tmp_path)!r})
+for name in "C", "de_DE":
+    locale.setlocale(locale.LC_NUMERIC, name)
+    kronwave.solve("rod.yaml", tol=2.5e-9).save("out")
+    print(kronwave.load("out").at().mean, repr(open("out/receivers.csv").read()))
+assert locale.localeconv()["decimal_point"] == ","
+"""
+    in_c, in_german = run(script, LOCPATH=str(tmp_path)).splitlines()
+    assert in_german == in_c

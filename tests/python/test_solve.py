@@ -1,0 +1,140 @@
+"""Problems, solves and their errors."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+
+import kronwave
+
+SMALL_WEDGE = {"degree": 2, "cells": 32, "k": (10, 5, 7)}
+FLAT = {"wavenumber": np.full((9, 13), 3.0), "sources": [{"at": (0.5, 0.5)}]}
+
+
+def test_a_builtin_problem_matches_an_assembled_solve():
+    result = kronwave.solve("wedge", boundary="dirichlet", **SMALL_WEDGE)
+    assert result.coefficients.shape == (10, 33, 33)
+    assert result.indices[:5].tolist() == [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [2, 0, 0]]
+    assert result.mean[24, 8] == pytest.approx(-3.2073021e-01, rel=1e-6)
+    assert result.variance_re[24, 8] == pytest.approx(1.245154e-02, rel=1e-5)
+    assert result.summary["converged"] is True
+    assert type(result.summary["iterations"]) is int
+    assert result.summary["seconds"]["total"] > 0
+
+
+def test_arrays_and_mixed_laws_match_an_assembled_solve():
+    x = np.linspace(0, 1, 129)
+    random = [
+        {"mode": 0.5 * np.sin(np.pi * x), "law": "normal"},
+        {"mode": x, "law": {"beta": (2, 5)}},
+        {"mode": 0.3 * (1 - x), "law": {"gamma": 3}},
+    ]
+    problem = kronwave.Problem(wavenumber=20, cells=128, random=random, sources=[{"at": 0.5}])
+    result = kronwave.solve(problem, degree=4)
+    assert result.mean[32] == pytest.approx(2.2571521e-02 + 9.2571183e-03j, rel=1e-6)
+    assert result.variance_im[32] == pytest.approx(8.792639e-06, rel=1e-5)
+
+
+def test_arrays_give_what_the_same_problem_file_gives(tmp_path):
+    rng = np.random.default_rng(0)
+    velocity = np.asfortranarray(rng.integers(1500, 2000, (5, 7, 9), dtype=np.int16))
+    source = rng.normal(size=velocity.shape) * 1e-5j
+    np.save(tmp_path / "v.npy", velocity)
+    np.save(tmp_path / "f.npy", 2 * source)
+    (tmp_path / "box.yaml").write_text("""
+domain: {size: [80, 90, 100], cells: [8, 6, 4]}
+boundary: {default: neumann, x_max: absorbing, z_min: dirichlet}
+medium: {frequency: 4, velocity: {file: v.npy}}
+random:
+  - {name: top, relative: 0.05, region: {y: [0, 40], z: [30, 100]}}
+  - {kl: {kernel: exponential, length: [50, 30, 20], terms: 2, relative_std: 0.01}}
+sources: [{at: [10, 30, 50], amplitude: [1, 2]}, {file: f.npy}]
+solver: {degree: 1, tol: 1e-3}
+""")
+    kl = {"kernel": "exponential", "length": (50, 30, 20), "terms": 2, "relative_std": 0.01}
+    top = {"name": "top", "relative": 0.05, "region": {"y": (0, 40), "z": (30, 100)}}
+    problem = kronwave.Problem(
+        size=(80, 90, 100),
+        boundary={"x_max": "absorbing", "z_min": "dirichlet", "default": "neumann"},
+        velocity=velocity,
+        frequency=4,
+        random=[top, {"kl": kl}],
+        sources=[{"at": (10, 30, 50), "amplitude": 1 + 2j}, {"field": source, "amplitude": 2}],
+    )
+    from_file = kronwave.solve(tmp_path / "box.yaml", tol=1e-11)
+    from_arrays = kronwave.solve(problem, degree=1, tol=np.float64(1e-11), threads=None)
+    assert from_arrays.variables == from_file.variables
+    np.testing.assert_allclose(from_arrays.coefficients, from_file.coefficients, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "message"),
+    [
+        ({"velocity": 1500}, ValueError, "either wavenumber"),
+        ({"wavenumber": 3}, ValueError, "give cells"),
+        ({"cells": (8, 12)}, ValueError, "transposed"),
+        ({"cells": (12.5, 8)}, TypeError, "cells"),
+        ({"wavenumber": np.ones((2, 2, 2, 2))}, ValueError, "dimension"),
+        ({"wavenumber": np.full((9, 13), 3j)}, TypeError, "complex"),
+        ({"wavenumber": np.full((9, 13), np.nan)}, ValueError, "wavenumber"),
+        ({"wavenumber": np.ma.masked_equal(np.eye(9) + 1, 2)}, ValueError, "masked"),
+        ({"size": (1, 2, 3)}, ValueError, "size has shape"),
+        ({"boundary": {"top": "neumann"}}, ValueError, "top"),
+        ({"random": [{"relativ": 0.1}]}, TypeError, r"random\[0\].*relativ"),
+        ({"random": [{"relative": 0.1, "mode": 1}]}, ValueError, "one of"),
+        ({"random": [{"mode": np.ones(13)}]}, ValueError, "mode has shape"),
+        ({"random": [{"relative": 0.1, "region": {"z": (0, 1)}}]}, ValueError, "'z'"),
+        ({"random": [{"relative": 0.1, "law": "cauchy"}]}, ValueError, "cauchy"),
+        ({"sources": [{"at": 0.5}]}, ValueError, r"sources\[0\]: at has shape"),
+        ({"receivers": [(0, 0), (2, 0)]}, ValueError, r"receivers\[1\].*outside"),
+    ],
+)
+def test_a_bad_problem_is_refused_with_the_cause(change, error, message):
+    with pytest.raises(error, match=message):
+        kronwave.Problem(**FLAT | change)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "message"),
+    [
+        ("wedge", {"degre": 2}, "did you mean 'degree'"),
+        ("wedge", {"tol": -1}, "tol"),
+        ("wedge", {"memory": "1M"}, "budget"),
+        ("no-such.yaml", {}, "no-such.yaml"),
+        ("line\0", {}, "null"),
+    ],
+)
+def test_a_bad_solve_is_refused_with_the_cause(problem, options, message):
+    with pytest.raises(ValueError, match=message):
+        kronwave.solve(problem, **options)
+
+
+def test_not_converging_raises_and_still_gives_the_result():
+    with pytest.raises(kronwave.NotConverged) as caught:
+        kronwave.solve("wedge", method="gmres", max_iter=2, **SMALL_WEDGE)
+    result = caught.value.result
+    assert result.summary["converged"] is False
+    assert 1e-8 < result.summary["residual"] < 1
+    assert np.abs(result.mean).max() > 0
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value) != ""
+
+
+def test_doubts_are_warnings_at_the_callers_line():
+    with pytest.warns(RuntimeWarning, match="wavelength") as caught:
+        kronwave.solve("line", cells=32, theta=0.01)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_progress_is_shown_only_when_asked(capfd):
+    steps = []
+    result = kronwave.solve("wedge", progress=lambda *step: steps.append(step), **SMALL_WEDGE)
+    assert steps[-1][:2] == ("solve", result.summary["iterations"])
+    assert capfd.readouterr() == ("", "")
+    kronwave.solve("wedge", progress=True, **SMALL_WEDGE)
+    assert capfd.readouterr().err.count("residual") == len(steps)
+
+
+def test_handles_are_not_duplicated():
+    with pytest.raises(TypeError, match="cannot be pickled"):
+        copy.deepcopy(kronwave.Problem(**FLAT))
