@@ -7,7 +7,8 @@
 
 typedef struct {
     const kw_solver *solver;
-    kw_result *result;
+    solution_source solution;
+    kw_report *report;
     wave_problem realisation; /* borrows all from the solver's problem but its wavenumber */
     double complex *expanded;
     int draw;
@@ -28,8 +29,7 @@ static status_code solve_realisation(comparison *c, kw_result **exact) {
     options.tol = fmin(options.tol, given->tol);
     options.block_solver = given->block_solver;
     kw_solver *second;
-    TRY(solver_create_beside(c->solver, result_bytes(c->result), &c->realisation, options,
-                             &second));
+    TRY(solver_create_beside(c->solver, c->solution.bytes, &c->realisation, options, &second));
     kw_solver_set_monitor(second, c->solver->monitor ? observe : NULL, c);
     status_code status = solver_run(second, NULL, exact);
     kw_solver_destroy(second);
@@ -37,15 +37,15 @@ static status_code solve_realisation(comparison *c, kw_result **exact) {
 }
 
 static status_code compare_at(comparison *c, const double *xi) {
-    const chaos_expansion *u = &c->result->expansion;
-    TRY(expansion_evaluate(u, xi, c->expanded));
+    int64_t nodes = grid_node_count(&c->realisation.medium.grid);
+    TRY(c->solution.evaluate(c->solution.context, xi, c->expanded));
     problem_realise(&c->solver->problem, xi, c->realisation.medium.wavenumber);
     kw_result *exact = NULL;
     status_code status = solve_realisation(c, &exact);
     if (status == STATUS_OK) {
         const double complex *field = exact->expansion.fields;
-        double miss = squared_distance(u->rows, field, c->expanded);
-        double error = miss == 0 ? 0 : sqrt(miss / squared_distance(u->rows, field, NULL));
+        double miss = squared_distance(nodes, field, c->expanded);
+        double error = miss == 0 ? 0 : sqrt(miss / squared_distance(nodes, field, NULL));
         c->error_sum += error;
         c->largest_error = fmax(c->largest_error, error);
         c->compared++;
@@ -59,8 +59,8 @@ static status_code compare_draws(arena *scratch, comparison *c) {
     const random_medium *medium = &c->solver->problem.medium;
     const kw_options *options = &c->solver->request.options;
     c->realisation.medium.variables = 0;
-    ALLOCATE(scratch, c->realisation.medium.wavenumber, c->result->expansion.rows);
-    ALLOCATE(scratch, c->expanded, c->result->expansion.rows);
+    ALLOCATE(scratch, c->realisation.medium.wavenumber, grid_node_count(&medium->grid));
+    ALLOCATE(scratch, c->expanded, grid_node_count(&medium->grid));
     random_stream stream = {(uint64_t)options->seed};
     for (c->draw = 0; c->draw < options->check; c->draw++) {
         double xi[MAX_VARIABLES];
@@ -69,7 +69,7 @@ static status_code compare_draws(arena *scratch, comparison *c) {
         if (status != STATUS_NOT_CONVERGED && status != STATUS_INVALID) {
             TRY(status);
         } else if (c->compared == c->draw) {
-            report_append_text(&c->result->report, "warnings",
+            report_append_text(c->report, "warnings",
                                "the check leaves out draws that it cannot solve, first draw %d: %s",
                                c->draw + 1, status_message());
         }
@@ -77,15 +77,15 @@ static status_code compare_draws(arena *scratch, comparison *c) {
     return STATUS_OK;
 }
 
-status_code trust_check(const kw_solver *solver, kw_result *result) {
+status_code trust_check(const kw_solver *solver, solution_source solution, kw_report *report) {
     double start = omp_get_wtime();
-    comparison c = {.solver = solver, .result = result, .realisation = solver->problem};
+    comparison c = {
+        .solver = solver, .solution = solution, .report = report, .realisation = solver->problem};
     arena scratch = {0};
     status_code status = compare_draws(&scratch, &c);
     arena_free(&scratch);
     TRY(status);
 
-    kw_report *report = &result->report;
     if (c.compared > 0) {
         report_set_integer(report, "check.samples", c.compared);
         report_set_real(report, "check.mean_error", c.error_sum / c.compared);

@@ -87,10 +87,15 @@ status_code iteration_step(iteration *it, double residual) {
     return report_step(it, residual);
 }
 
-bool iteration_is_stuck(const iteration *it) {
+bool krylov_is_stuck(int step, int best_step, bool is_preconditioned, int64_t rows) {
     /* Without a preconditioner, waves take about as many steps to cross the grid as it has rows. */
-    int64_t patience = it->system->preconditioner.apply ? 50 : 50 + it->x.rows;
-    return it->outcome.steps - it->best_step > patience + it->best_step;
+    int64_t patience = is_preconditioned ? 50 : 50 + rows;
+    return step - best_step > patience + best_step;
+}
+
+bool iteration_is_stuck(const iteration *it) {
+    return krylov_is_stuck(it->outcome.steps, it->best_step, it->system->preconditioner.apply,
+                           it->x.rows);
 }
 
 status_code iteration_precondition(const iteration *it, block r, block z) {

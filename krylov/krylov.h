@@ -51,6 +51,11 @@ typedef struct {
     bool fell_back;  /* from COCG to GMRES */
 } krylov_outcome;
 
+/* When to give up: if the residual has gone for too long without a new low, or if that of the
+ * stationary iteration has grown by this factor since its low, rising in the last `rises` steps. */
+bool krylov_is_stuck(int step, int best_step, bool is_preconditioned, int64_t rows);
+bool stationary_is_diverging(double growth, int rises);
+
 /* Holds the work vectors. GMRES adds to them as its basis grows, and keeps them for later. */
 typedef struct {
     krylov_settings settings;

@@ -2,8 +2,7 @@
 #include "krylov/iteration.h"
 
 /* A converging iteration may rise for a while, as its matrix is not normal; not this far. */
-static bool is_diverging(const iteration *it, int rises) {
-    double growth = it->outcome.residual / it->best;
+bool stationary_is_diverging(double growth, int rises) {
     return (rises >= 5 && growth > 20) || growth > 1e6;
 }
 
@@ -20,7 +19,8 @@ status_code stationary_run(iteration *it) {
         TRY(iteration_refresh(it, r));
         TRY(iteration_step(it, it->outcome.residual));
         rises = it->outcome.residual > before ? rises + 1 : 0;
-        if (iteration_is_running(it) && is_diverging(it, rises)) {
+        if (iteration_is_running(it) &&
+            stationary_is_diverging(it->outcome.residual / it->best, rises)) {
             it->outcome.ending = KRYLOV_DIVERGED;
         } else if (iteration_is_running(it) && iteration_is_stuck(it)) {
             it->outcome.ending = KRYLOV_STALLED;
