@@ -31,12 +31,14 @@ _EXCEPTIONS = {2: ValueError, 3: NotConverged, 4: MemoryError}
 
 _active_calls: set[object] = set()
 _forked_during_a_call = False
+_idle_workers: list[SimpleQueue[Callable[[], None]]] = []
 
 
 def _note_fork() -> None:
     """A call in another thread may have held a lock of FFTW or OpenBLAS, which now stays held."""
     global _forked_during_a_call
     _forked_during_a_call |= bool(_active_calls)
+    _idle_workers.clear()
 
 
 os.register_at_fork(after_in_child=_note_fork)
@@ -61,11 +63,26 @@ def call(function: Function, *arguments: object) -> None:
         raise _EXCEPTIONS.get(status, RuntimeError)(message.decode(errors="replace"))
 
 
-class Task:
-    """A C call on a new thread, while the caller waits.
+def _serve(jobs: SimpleQueue[Callable[[], None]]) -> None:
+    while True:
+        jobs.get()()
 
-    The caller stays in Python, so Ctrl-C reaches it. And a new thread starts a new OpenMP team,
-    whereas after a fork the old thread would wait for ever for a team that was not copied.
+
+def _take_worker() -> SimpleQueue[Callable[[], None]]:
+    """Workers are kept, since starting an OpenMP team can take longer than a product with A."""
+    try:
+        return _idle_workers.pop()
+    except IndexError:
+        jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        threading.Thread(target=_serve, args=(jobs,), name="kronwave", daemon=True).start()
+        return jobs
+
+
+class Task:
+    """A C call on a worker thread, while the caller waits.
+
+    The caller stays in Python, so Ctrl-C reaches it. And after a fork a new worker starts a new
+    OpenMP team, whereas the forking thread would wait for ever for a team that was not copied.
     """
 
     def __init__(self) -> None:
@@ -73,6 +90,7 @@ class Task:
         self.finished = False
         self._actions: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
         self._failures: list[BaseException] = []
+        self._running = threading.Lock()
 
     def post(self, action: Callable[[], object]) -> None:
         """Has the waiting caller do `action`. An exception from it cancels the task."""
@@ -85,28 +103,29 @@ class Task:
                 "this process was forked while kronwave was at work in another thread, so it "
                 "cannot use kronwave: fork earlier, or use multiprocessing's 'spawn' method"
             )
-        threads = lib.omp_get_max_threads()
-        worker = threading.Thread(target=self._work, args=(threads, function, arguments))
+        threads, worker = lib.omp_get_max_threads(), _take_worker()
+
+        def work() -> None:
+            with self._running, _inside_library():
+                lib.omp_set_num_threads(threads)  # the caller's limit, as set by threadpoolctl
+                try:
+                    call(function, *arguments)
+                except BaseException as error:
+                    self._failures.append(error)
+                self.finished = True
+            _idle_workers.append(worker)
+            self._actions.put(None)
+
         try:
-            worker.start()
+            worker.put(work)
             for action in iter(self._actions.get, None):
                 action()
         finally:
             self.cancelled = True
-            if worker.is_alive():
-                worker.join()
+            with self._running:  # waits for a cancelled call to stop
+                pass
         if self._failures:
             raise self._failures.pop()
-
-    def _work(self, threads: int, function: Function, arguments: tuple[object, ...]) -> None:
-        try:
-            with _inside_library():
-                lib.omp_set_num_threads(threads)  # the caller's limit, as set by threadpoolctl
-                call(function, *arguments)
-        except BaseException as error:
-            self._failures.append(error)
-        self.finished = True
-        self._actions.put(None)
 
 
 def compute(function: Function, *arguments: object) -> None:

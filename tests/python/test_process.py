@@ -47,9 +47,9 @@ def test_an_exception_from_progress_stops_a_solve():
 try:
     kronwave.solve("wedge", progress=lambda stage, step, residual: 1 / (3 - step), **ENDLESS)
 except ZeroDivisionError:
-    print(threading.active_count())
+    in_child(lambda: kronwave.solve("line").summary["converged"])  # raises if it still runs
 """
-    assert run(script) == "1\n"
+    assert run(script) == "True\n"
 
 
 def test_solves_and_operators_work_after_fork():

@@ -125,5 +125,5 @@ def test_arrays_are_views_that_outlive_their_result(loaded, tmp_path):
     copies = [view.copy() for view in views]
     del result
     gc.collect()
-    kronwave.solve("line").save(tmp_path)
+    kronwave.solve("line", theta=0.01).save(tmp_path)
     assert all(np.array_equal(view, copy) for view, copy in zip(views, copies, strict=True))

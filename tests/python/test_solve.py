@@ -12,6 +12,7 @@ SMALL_WEDGE = {"degree": 2, "cells": 32, "k": (10, 5, 7)}
 FLAT = {"wavenumber": np.full((9, 13), 3.0), "sources": [{"at": (0.5, 0.5)}]}
 
 
+@pytest.mark.filterwarnings("ignore:the top degree")
 def test_a_builtin_problem_matches_an_assembled_solve():
     result = kronwave.solve("wedge", boundary="dirichlet", **SMALL_WEDGE)
     assert result.coefficients.shape == (10, 33, 33)
