@@ -4,24 +4,6 @@
 #include "cli/interrupt.h"
 #include "cli/stored.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
-static bool is_outside_law(const kw_law *law, double xi) {
-    const char *kind = kw_law_kind(law);
-    if (strcmp(kind, "samples") == 0) {
-        int64_t count, below = 0, above = 0;
-        const double *samples = kw_law_parameters(law, &count);
-        for (int64_t i = 0; i < count; i++) {
-            below += samples[i] < xi;
-            above += samples[i] > xi;
-        }
-        return below == count || above == count;
-    }
-    return strcmp(kind, "gamma") == 0 ? xi < 0 : strcmp(kind, "normal") != 0 && fabs(xi) > 1;
-}
-
 static kw_status evaluate(arguments *given, const files_result *opened) {
     const kw_problem *problem = files_result_problem(opened);
     int variables = (int)kw_report_length(kw_problem_report(problem), "variables");
@@ -30,14 +12,6 @@ static kw_status evaluate(arguments *given, const files_result *opened) {
     if (xi.count != variables) {
         return REFUSE("--xi needs a value for each of the %d random variables, but has %d",
                       variables, xi.count);
-    }
-    for (int l = 0; l < variables; l++) {
-        if (is_outside_law(kw_problem_law(problem, l), xi.items[l])) {
-            fprintf(stderr,
-                    "kronwave: warning: %g is outside the range of variable %d, where the "
-                    "expansion means little\n",
-                    xi.items[l], l + 1);
-        }
     }
     array_shape shape = shape_of_fields(problem);
     kw_complex *field;

@@ -2,6 +2,8 @@
 
 #include "cli/files/text.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
 
@@ -48,10 +50,11 @@ static kw_status next_event(reader *in) {
         return REFUSE("%s:%zu: not valid YAML: %s", in->path, parser->problem_mark.line + 1,
                       problem);
     }
-    bool maybe_tab = strstr(problem, "tab ") || strstr(problem, "cannot start");
-    return REFUSE("%s:%zu: not valid YAML: %s %s from line %zu%s", in->path,
-                  parser->problem_mark.line + 1, problem, parser->context,
-                  parser->context_mark.line + 1, maybe_tab ? "; indent with spaces, not tabs" : "");
+    bool maybe_tab = strstr(problem, "tab ") || strstr(problem, "cannot start any token");
+    return REFUSE(
+        "%s:%zu: not valid YAML: %s %s from line %zu%s", in->path, parser->problem_mark.line + 1,
+        problem, parser->context, parser->context_mark.line + 1,
+        maybe_tab ? "; use spaces, not tabs, and quote text that starts with a symbol" : "");
 }
 
 static kw_status read_scalar(reader *in, node *scalar) {
@@ -228,6 +231,30 @@ static kw_status read_stream(reader *in, const node **root) {
     return *root ? KW_OK : REFUSE("%s is empty", in->path);
 }
 
+/* JSON escapes a character beyond U+FFFF as a pair, "\ud835\udf09", and YAML as "\U0001D709". */
+static void join_surrogates(char *text) {
+    enum { PAIR = 12 };
+    char *out = text;
+    for (const char *in = text; *in;) {
+        char escape[PAIR + 1] = "", *middle = NULL, *end = NULL;
+        if (in[0] == '\\' && in[1] == 'u') {
+            memcpy(escape, in, strnlen(in, PAIR));
+            unsigned long high = strtoul(escape + 2, &middle, 16) - 0xD800;
+            unsigned long low = strtoul(escape + 8, &end, 16) - 0xDC00;
+            if (strncmp(middle, "\\u", 2) == 0 && end == escape + PAIR && (high | low) < 0x400) {
+                out += sprintf(out, "\\U%08lX", 0x10000 + (high << 10) + low);
+                in += PAIR;
+                continue;
+            }
+        }
+        if (in[0] == '\\' && in[1] == '\\') {
+            *out++ = *in++;
+        }
+        *out++ = *in++;
+    }
+    *out = '\0';
+}
+
 kw_status document_read(pool *memory, const char *path, const node **root) {
     bytes content;
     char *text;
@@ -235,6 +262,7 @@ kw_status document_read(pool *memory, const char *path, const node **root) {
     if (text_decode(memory, content, &text) != KW_OK) {
         return REFUSE("%s is not a problem file: %s", path, files_last_error());
     }
+    join_surrogates(text);
     reader in = {.memory = memory, .path = path};
     if (!yaml_parser_initialize(&in.parser)) {
         return FAILURE("out of memory for reading %s", path);

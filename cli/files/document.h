@@ -22,8 +22,10 @@ kw_status document_read(pool *memory, const char *path, const node **root);
 /* The value of a key, or NULL. */
 const node *document_find(const node *map, const char *key);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared */
 #define EACH_ITEM(item, parent)                                                                    \
     for (const node *item = (parent) ? (parent)->first : NULL; (item); (item) = (item)->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Puts "file:line: key: " before the message of a call that failed. */
 kw_status at_node(const node *place, kw_status status);

@@ -29,7 +29,7 @@ static kw_status parse_type(const char *text, item_type *type) {
     long size = strtol(text + 3, NULL, 10);
     *type = (item_type){text[2], size > 0 && size <= 64 ? (int)size : 0,
                         text[1] == '>' || (text[1] == '=' && HOST_IS_BIG_ENDIAN)};
-    if (!item_type_is_known(*type)) {
+    if (type->size == 0 || !item_type_is_known(*type)) {
         return REFUSE("its type %.*s is not numeric; save it as array.astype(float)",
                       (int)strcspn(text + 1, "'\""), text + 1);
     }

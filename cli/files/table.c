@@ -32,6 +32,20 @@ static void cut_comment(char *line) {
     }
 }
 
+/* East Asian keyboards give digits and signs as U+FF0B to U+FF19, which follow ASCII's order. */
+static void narrow_digits(char *line) {
+    char *out = strstr(line, "\xEF\xBC");
+    if (!out) {
+        return;
+    }
+    for (const unsigned char *in = (unsigned char *)out; *in; in++) {
+        bool wide = in[0] == 0xEF && in[1] == 0xBC && in[2] >= 0x8B && in[2] <= 0x99;
+        in += wide ? 2 : 0;
+        *out++ = (char)(wide ? *in - 0x8B + '+' : *in);
+    }
+    *out = '\0';
+}
+
 /* Keeps the lines of data, without blank rows, comments and the titles above them. */
 static kw_status find_rows(pool *memory, char *text, layout *table) {
     size_t lines = 1;
@@ -42,6 +56,7 @@ static kw_status find_rows(pool *memory, char *text, layout *table) {
     for (int number = 1; text; number++) {
         char *line = strsep(&text, "\n");
         cut_comment(line);
+        narrow_digits(line);
         const char *start = line + strspn(line, " \t,;|\"");
         if (*start && (table->count > 0 || *start == '#' || !line_is_title(line))) {
             table->rows[table->count++] = (row){line, number};
@@ -105,8 +120,8 @@ static bool rows_are_numbered(const layout *table) {
     return true;
 }
 
-/* Rows such as "1,500.25" or "1.500,25": a column with its thousands set off. */
-static bool is_grouped_column(const layout *table) {
+/* Whether each row is one number under the mark that the user gave, as "1,500.25" can be. */
+static bool is_single_column(const layout *table) {
     for (int i = 0; i < table->count; i++) {
         table_cell cell;
         const char *rest = table->rows[i].text;
@@ -123,7 +138,7 @@ static kw_status find_separator(layout *table, table_hints hints) {
     if (any_row_has(table, ";|")) {
         table->separator = any_row_has(table, ";") ? ';' : '|';
     } else if (!any_row_has(table, ",") || spaces_separate(table) ||
-               (hints.vector && hints.decimal && table->count > 1 && is_grouped_column(table))) {
+               (hints.vector && hints.decimal && table->count > 1 && is_single_column(table))) {
         table->separator = ' ';
     } else if (hints.vector && !hints.decimal && commas_may_be_decimal(table)) {
         if (rows_are_numbered(table)) {

@@ -85,7 +85,7 @@ bool cell_number(table_cell cell, char decimal, double *value) {
 }
 
 static bool stands_for_a_value(const char *word, size_t length) {
-    static const char *const missing[] = {"NA", "N/A", "null", "None", "-", "?"};
+    static const char *const missing[] = {"NA", "N/A", "null", "None"};
     for (size_t i = 0; i < sizeof missing / sizeof *missing; i++) {
         if (strlen(missing[i]) == length && strncasecmp(word, missing[i], length) == 0) {
             return true;
@@ -95,20 +95,21 @@ static bool stands_for_a_value(const char *word, size_t length) {
     return number_parse(word, length, &value);
 }
 
-/* A title starts with a word, or has more words than numbers. A row with a typing error has
- * neither, and is reported rather than skipped. */
+/* A title has words, and does not start with a number. A row with a typing error, or one like
+ * "about 0.25", is reported rather than skipped. */
 bool line_is_title(const char *line) {
     static const char breaks[] = " \t,;|\"'";
-    int words = 0, numbers = 0;
-    for (line += strspn(line, breaks); *line; line += strspn(line, breaks)) {
+    int words = 0, decimals = 0;
+    line += strspn(line, breaks);
+    if (stands_for_a_value(line, strcspn(line, breaks))) {
+        return false;
+    }
+    for (; *line; line += strspn(line, breaks)) {
         size_t length = strcspn(line, breaks);
-        bool numeric = is_digit(line[strspn(line, "+-.($")]) || stands_for_a_value(line, length);
-        if (!numeric && numbers == 0) {
-            return true;
-        }
+        bool numeric = is_digit(line[strspn(line, "+-.($~<>")]);
         words += !numeric;
-        numbers += numeric;
+        decimals += numeric && memchr(line, '.', length);
         line += length;
     }
-    return words > numbers;
+    return words > 1 || (words == 1 && decimals == 0);
 }
