@@ -48,7 +48,7 @@ void print_overview(const command *const *commands) {
     for (const command *const *each = commands; *each; each++) {
         printf("%.*s\n", (int)strcspn((*each)->examples, "\n"), (*each)->examples);
     }
-    puts("\nExit status: 0 done, 1 failed at run time, 2 bad usage or input, 3 not converged.");
+    puts("\nExit status: 0 done, 1 failed at run time, 2 bad input, 3 not converged.");
 }
 
 void print_command_help(const command *chosen) {

@@ -22,7 +22,7 @@ class Command:
 
     def __call__(self, *words, status=0, **options):
         """The finished process, which must have ended with `status`."""
-        options = {"cwd": self.folder, "timeout": 600, **options}
+        options = {"cwd": self.folder, "timeout": 300, **options}
         done = subprocess.run(
             self.line(*words), capture_output=True, text=True, errors="replace", **options
         )
