@@ -20,7 +20,7 @@ typedef enum { FIELD_NOT_MADE, FIELD_ZERO, FIELD_MADE } field_state;
 /* A thread's working space. */
 struct tile_scratch {
     double complex *coefficients; /* of each term, with the sign of the pass */
-    double *fields; /* of each term, on the tile */
+    double *fields;               /* of each term, on the tile */
     unsigned char *states;        /* a field_state for each term */
     double *ones;
     double complex *column; /* one column of the tile */
@@ -136,7 +136,8 @@ static void list_upcoming(const pass *job, tile_scratch *own, index_range tile, 
     }
     for (int64_t e = op->row_start[j + 1] - 1; e >= op->row_start[j] && op->term_count > 0; e--) {
         coupling entry = op->couplings[e];
-        if (is_in_use(job, entry.column) && field_on_tile(job, own, tile, field_bytes, entry.term)) {
+        if (is_in_use(job, entry.column) &&
+            field_on_tile(job, own, tile, field_bytes, entry.term)) {
             upcoming[2] = block_at(job->x, tile.first, entry.column);
             break;
         }
@@ -184,7 +185,7 @@ static double run_part(const pass *job, tile_scratch *own, block_part part) {
             int j = job->outputs.first + (int)column;
             list_summands(job, own, tile, field_bytes, j);
             list_upcoming(job, own, tile, field_bytes, j + (column + 1 < part.columns.end));
- squares += finish_column(job, own, tile, j);
+            squares += finish_column(job, own, tile, j);
         }
     }
     subnormals_restore(mode);

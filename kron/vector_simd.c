@@ -10,8 +10,8 @@ static void combine(int64_t count, double complex a, const void *x_values, doubl
     int64_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         prefetch_ahead(x + i);
-prefetch_ahead(y + i);
-pack sum = scale(of_x, load(x + i));
+        prefetch_ahead(y + i);
+        pack sum = scale(of_x, load(x + i));
         store(y + i, b == 0 ? sum : sum + scale(of_y, load(y + i)));
     }
     for (; i < count; i++) {
@@ -47,8 +47,8 @@ static void widen(int64_t count, double complex a, const void *x_values, double 
     int64_t i = 0;
     for (; i + WIDE_LANES <= count; i += WIDE_LANES) {
         prefetch_ahead(x + i);
-prefetch_ahead(y + i);
-wide term = load_wide(x + i);
+        prefetch_ahead(y + i);
+        wide term = load_wide(x + i);
         wide sum;
         memcpy(&sum, y + i, sizeof sum);
         sum += creal(a) * term + of_swapped * swap_wide(term);
@@ -76,8 +76,8 @@ static double complex dot(int64_t count, const void *x_values, const void *y_val
     int64_t i = 0;
     for (; i + WIDE_LANES <= count; i += WIDE_LANES) {
         prefetch_ahead(x + i);
-prefetch_ahead(y + i);
-wide left = load_wide(x + i);
+        prefetch_ahead(y + i);
+        wide left = load_wide(x + i);
         wide right = load_wide(y + i);
         straight += left * right;
         crossed += left * swap_wide(right);
