@@ -1,0 +1,172 @@
+/* kronwave-mpi: the commands solve and info, which every rank runs. */
+#include "cli/commands.h"
+#include "cli/display.h"
+#include "cli/progress.h"
+#include "mpi/save.h"
+#include "mpi/trust.h"
+
+enum { MOST_RANKS = 1 << 20 };
+
+typedef struct {
+    kw_problem *problem;
+    spread_solve *solve;
+    int64_t warnings_shown;
+} spread_job;
+
+/* Whether this rank has got past its command line, to where the ranks first agree. */
+static bool has_joined;
+
+static kw_status read_input(const arguments *given, kw_problem **problem, kw_options *options,
+                            int64_t *ranks) {
+    CHECK(argument_integer(given, "ranks", 1, MOST_RANKS, ranks));
+    kw_options *read;
+    CHECK(files_load_problem(given->operand, given->settings, problem, &read));
+    *options = options_or_defaults(read);
+    kw_options_destroy(read);
+    return KW_OK;
+}
+
+static kw_status load(const arguments *given, spread_job *job) {
+    kw_options options = {0};
+    int64_t ranks = team_size();
+    has_joined = true;
+    machine_use_threads(team_threads());
+    CHECK(team_agree(read_input(given, &job->problem, &options, &ranks)));
+    if (options.threads != OPTION_UNSET) {
+        machine_use_threads(PetscMin(options.threads, MAX_PARTS));
+    }
+    double budget = options.memory != OPTION_UNSET ? options.memory : team_free_bytes();
+    team_reduce(MPI_MIN, 1, &budget);
+    plan_setting setting = {.ranks = (int)ranks, .budget = budget};
+    CHECK(solve_prepare(job->problem, options, setting, &job->solve));
+    job->warnings_shown = display_warnings(solve_report(job->solve), 0);
+    return KW_OK;
+}
+
+static kw_status run_job(arguments *given, kw_status (*work)(arguments *given, spread_job *job)) {
+    spread_job job = {0};
+    kw_status status = load(given, &job);
+    if (status == KW_OK) {
+        status = work(given, &job);
+    }
+    solve_destroy(job.solve);
+    kw_problem_destroy(job.problem);
+    return status;
+}
+
+static bool is_for_people(const arguments *given) {
+    return !argument(given, "json") && !argument(given, "quiet");
+}
+
+static double largest(const kw_report *report, const char *key) {
+    double most = 0;
+    for (int64_t i = 0; i < kw_report_length(report, key); i++) {
+        most = fmax(most, kw_report_numbers(report, key)[i]);
+    }
+    return most;
+}
+
+static kw_status describe(arguments *given, spread_job *job) {
+    const kw_report *report = solve_report(job->solve);
+    CHECK(display_report(given, job->problem, report));
+    if (is_for_people(given)) {
+        printf(
+            "ranks      %.0f, each with at most %.0f polynomials of its own and %.0f of others'; "
+            "threads and memory are per rank\n",
+            kw_report_number(report, "mpi.ranks"), largest(report, "mpi.columns"),
+            largest(report, "mpi.ghost_columns"));
+    }
+    if (is_for_people(given) && job->solve->has_result) {
+        printf("exchange   %.1f MiB per step, between all ranks\n",
+               kw_report_number(report, "mpi.bytes_per_step") / MEBIBYTE);
+    }
+    return KW_OK;
+}
+
+/* The report is shown even if the result cannot be saved. */
+static kw_status deliver(arguments *given, spread_job *job) {
+    const char *folder = argument(given, "out");
+    kw_status saved = folder ? save(folder, job->problem, job->solve) : KW_OK;
+    display_warnings(solve_report(job->solve), job->warnings_shown);
+    CHECK(describe(given, job));
+    if (folder && saved == KW_OK && is_for_people(given)) {
+        printf("result     %s\n", folder);
+    }
+    return saved;
+}
+
+static kw_status solve(arguments *given, spread_job *job) {
+    if (argument(given, "out")) {
+        CHECK(save_check(argument(given, "out")));
+    }
+    progress shown = progress_begin(!argument(given, "quiet"));
+    shown.visible = shown.visible || argument(given, "progress");
+    kw_solver_set_monitor(job->solve->plan.solver, progress_step, &shown);
+    kw_status solved = solve_and_judge(job->problem, &job->solve);
+    progress_end(&shown);
+    if (solved != KW_OK && solved != KW_NOT_CONVERGED) {
+        return solved;
+    }
+    char why[MESSAGE_SIZE];
+    snprintf(why, sizeof why, "%s", files_last_error());
+    CHECK(deliver(given, job));
+    error_set("%s", why);
+    return solved;
+}
+
+static kw_status run_solve(arguments *given) { return run_job(given, solve); }
+static kw_status run_info(arguments *given) { return run_job(given, describe); }
+
+/* A serial command's flags, and one more. */
+enum { MOST_FLAGS = 16 };
+typedef struct {
+    command spread;
+    flag flags[MOST_FLAGS];
+} adapted_command;
+
+static const command *adapt(const command *serial, kw_status (*run)(arguments *given), flag extra,
+                            const char *examples, adapted_command *adapted) {
+    *adapted = (adapted_command){.spread = *serial};
+    int count = 0;
+    for (; serial->flags[count].name && count < MOST_FLAGS - 2; count++) {
+        adapted->flags[count] = serial->flags[count];
+    }
+    adapted->flags[count] = extra;
+    adapted->spread.flags = adapted->flags;
+    adapted->spread.examples = examples;
+    adapted->spread.run = run;
+    return &adapted->spread;
+}
+
+static int run(int argc, char **argv) {
+    for (const command *const *each = COMMANDS; argc > 1 && *each; each++) {
+        bool is_serial = *each != &SOLVE_COMMAND && *each != &INFO_COMMAND;
+        if (is_serial && strcmp(argv[1], (*each)->name) == 0) {
+            error_set("%s works on one machine only; run it with kronwave", argv[1]);
+            fprintf(stderr, "kronwave: %s\n", files_last_error());
+            return exit_status(KW_INVALID);
+        }
+    }
+    adapted_command solving;
+    adapted_command informing;
+    const command *commands[] = {
+        adapt(&SOLVE_COMMAND, run_solve,
+              (flag){"progress", NULL, "show the progress, as mpirun hides the terminal"},
+              "  mpirun -n 2 kronwave-mpi solve wedge --degree 12 --out result\n", &solving),
+        adapt(&INFO_COMMAND, run_info,
+              (flag){"ranks", "N", "plan for N ranks (those that were started)"},
+              "  kronwave-mpi info wedge --degree 30 --ranks 64 --memory 2G\n", &informing),
+        NULL};
+    return run_command_line(commands, argc, argv);
+}
+
+int main(int argc, char **argv) {
+    team_start();
+    int status = run(argc, argv);
+    if (!has_joined) { /* the others may have been given other words, and be waiting */
+        team_agree(status == 0 ? REFUSE("the ranks were given different commands")
+                               : (kw_status)status);
+    }
+    team_finish();
+    return status;
+}

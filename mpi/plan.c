@@ -1,0 +1,221 @@
+/* The serial solver chooses the method, with no regard to memory. Here its choice is fitted to what
+ * PETSc offers, and to the budget of the fullest rank. */
+#include "mpi/plan.h"
+
+#include "mpi/preconditioner.h"
+
+#include <stddef.h>
+
+enum {
+    NARROWED_COLUMNS = 48, /* in a batch of single-precision block solves */
+    SHORTEST_CYCLE = 4,    /* of a GMRES that is worth running */
+    ASSUMED_STEPS = 20,    /* in the memory planned for a GMRES that is not restarted */
+};
+
+static const double NO_BUDGET = 0x1p60;
+static const double PETSC_BYTES = 24 * MEBIBYTE; /* with MPI and all that they load */
+
+/* Leaves auto no way to a method that works on one machine only. */
+static kw_options krylov_options(kw_options options) {
+    if (options.method == METHOD_AUTO) {
+        bool needs_gmres = options.precond == PRECOND_NONE || options.side == SIDE_LEFT;
+        options.method = needs_gmres ? METHOD_GMRES : METHOD_COCG;
+    }
+    options.memory = NO_BUDGET;
+    return options;
+}
+
+/* PETSc's COCG is not flexible: it needs the same preconditioner at every step. */
+static status_code choose_method(const spread_plan *plan, kw_options options,
+                                 solve_strategy *strategy) {
+    solve_request request = plan->solver->request;
+    request.options = krylov_options(options);
+    request.budget = NO_BUDGET;
+    TRY(strategy_choose(&request, strategy));
+    if (strategy->method != METHOD_COCG || !strategy->krylov.flexible) {
+        return STATUS_OK;
+    }
+    if (options.method == METHOD_AUTO) {
+        request.options.method = METHOD_FGMRES;
+        return strategy_choose(&request, strategy);
+    }
+    strategy->precond = strategy_exact_preconditioner(strategy);
+    strategy->krylov.precision = PRECISION_DOUBLE;
+    strategy->krylov.flexible = false;
+    return STATUS_OK;
+}
+
+static void size_batches(const column_partition *partition, preconditioner_settings *precond) {
+    int widest = 1;
+    for (const rank_load *load = partition->loads; load < partition->loads + partition->ranks;
+         load++) {
+        widest =
+            PetscMax(widest, precond->kind == PRECOND_SWEEP ? load->widest_shell : load->columns);
+    }
+    bool is_single = precond->blocks.precision == PRECISION_SINGLE;
+    precond->blocks.columns = is_single ? PetscMin(widest, NARROWED_COLUMNS) : widest;
+}
+
+double plan_vector_bytes(const spread_plan *plan, int vectors) {
+    double most = 0;
+    for (int rank = 0; rank < plan->partition.ranks; rank++) {
+        rank_load load = plan->partition.loads[rank];
+        most = fmax(most, (double)vectors * load.columns + load.ghosts + load.sent);
+    }
+    return most * (double)plan->solver->op.n * sizeof(double complex);
+}
+
+/* What a rank holds but for its vectors, and what it needs before it has them. */
+typedef struct {
+    double planned, setting_up;
+} fixed_bytes;
+
+static fixed_bytes fixed_bytes_for(const spread_plan *plan, preconditioner_settings precond) {
+    const kron_operator *op = &plan->solver->op;
+    int columns = (op->p + plan->partition.ranks - 1) / plan->partition.ranks;
+    double planned =
+        plan->solver->request.held_bytes + spread_preconditioner_bytes(op, columns, precond);
+    bool has_blocks = precond.kind != PRECOND_NONE;
+    return (fixed_bytes){
+        planned, planned + (has_blocks ? block_solver_setup_bytes(op->mean, precond.blocks) : 0)};
+}
+
+/* What the method adds to that in this many steps. */
+static double method_bytes(const spread_plan *plan, krylov_settings krylov, int steps) {
+    double hessenberg = krylov.method == KRYLOV_GMRES ? 32.0 * steps * steps : 0;
+    return plan_vector_bytes(plan, 1 + shell_vector_count(krylov, steps)) + hessenberg;
+}
+
+static int longest_cycle(const spread_plan *plan, krylov_settings gmres, int shortest,
+                         double room) {
+    int longest = gmres.restart;
+    while (shortest < longest) {
+        int middle = (shortest + longest + 1) / 2;
+        if (method_bytes(plan, gmres, middle) <= room) {
+            shortest = middle;
+        } else {
+            longest = middle - 1;
+        }
+    }
+    return longest;
+}
+
+/* COCG gets a restart length too, for the GMRES that takes over if it fails; 0 if none fits. */
+static void fit_to_budget(const spread_plan *plan, solve_strategy *strategy) {
+    const solve_request *request = &plan->solver->request;
+    krylov_settings *krylov = &strategy->krylov;
+    bool is_gmres = krylov->method == KRYLOV_GMRES;
+    bool is_given = is_gmres && request->options.restart > 0;
+    fixed_bytes fixed = fixed_bytes_for(plan, strategy->precond);
+    krylov_settings gmres = *krylov;
+    gmres.method = KRYLOV_GMRES;
+    if (!is_given) {
+        krylov->restart = longest_cycle(plan, gmres, is_gmres ? SHORTEST_CYCLE : 0,
+                                        0.95 * request->budget - fixed.planned);
+    }
+    int steps = is_given ? krylov->restart : PetscMin(krylov->restart, ASSUMED_STEPS);
+    strategy->bytes = fmax(fixed.setting_up, fixed.planned + method_bytes(plan, *krylov, steps));
+    strategy->step_bytes =
+        is_gmres ? method_bytes(plan, gmres, 1) - method_bytes(plan, gmres, 0) : 0;
+}
+
+static status_code choose(const spread_plan *plan, kw_options options, solve_strategy *strategy) {
+    TRY(choose_method(plan, options, strategy));
+    size_batches(&plan->partition, &strategy->precond);
+    fit_to_budget(plan, strategy);
+    if (strategy->bytes > plan->solver->request.budget &&
+        options.block_solver == BLOCK_SOLVER_AUTO) {
+        solve_strategy by_fft;
+        options.block_solver = BLOCK_SOLVER_FFT;
+        TRY(choose(plan, options, &by_fft));
+        *strategy = by_fft.bytes < strategy->bytes ? by_fft : *strategy;
+    }
+    return STATUS_OK;
+}
+
+bool plan_retreat(spread_plan *plan) {
+    solve_strategy *strategy = &plan->solver->strategy;
+    kw_options sturdier = plan->solver->request.options;
+    sturdier.precision = ARITHMETIC_DOUBLE;
+    if (sturdier.precond == PRECOND_AUTO && strategy->precond.kind == PRECOND_SWEEP) {
+        sturdier.precond = PRECOND_MEAN;
+    } else if (strategy->krylov.precision == PRECISION_DOUBLE) {
+        return false;
+    }
+    solve_strategy next;
+    if (choose(plan, sturdier, &next) != STATUS_OK || next.bytes > plan->solver->request.budget) {
+        return false;
+    }
+    *strategy = next;
+    return true;
+}
+
+static status_code check_budget(const spread_plan *plan) {
+    const kw_solver *solver = plan->solver;
+    if (solver->strategy.bytes <= solver->request.budget) {
+        return STATUS_OK;
+    }
+    bool is_given = solver->request.options.memory != OPTION_UNSET;
+    return FAIL(STATUS_INVALID,
+                "this solve needs %.0f MiB on each rank, but %s %.0f MiB; lower the degree or the "
+                "cells, or %s",
+                ceil(solver->strategy.bytes / MEBIBYTE),
+                is_given ? "the memory budget is" : "a rank's share of the free memory is",
+                floor(solver->request.budget / MEBIBYTE),
+                is_given ? "use more ranks, or raise the budget" : "use more machines");
+}
+
+static status_code report_partition(spread_plan *plan) {
+    static const struct {
+        const char *key;
+        size_t offset;
+    } lists[] = {{"mpi.columns", offsetof(rank_load, columns)},
+                 {"mpi.ghost_columns", offsetof(rank_load, ghosts)},
+                 {"mpi.sent_columns", offsetof(rank_load, sent)},
+                 {"mpi.neighbours", offsetof(rank_load, neighbours)}};
+    const column_partition *partition = &plan->partition;
+    kw_report *report = &plan->solver->report;
+    report_set_integer(report, "mpi.ranks", partition->ranks);
+    int64_t *values;
+    ALLOCATE(&plan->solver->memory, values, partition->ranks);
+    for (size_t k = 0; k < sizeof lists / sizeof *lists; k++) {
+        for (int rank = 0; rank < partition->ranks; rank++) {
+            values[rank] = *(const int *)((const char *)&partition->loads[rank] + lists[k].offset);
+        }
+        report_set_integer_list(report, lists[k].key, partition->ranks, values);
+    }
+    report_set_integer(report, "mpi.sweep_columns", partition->sweep_columns);
+    if (partition->ranks > plan->solver->op.p &&
+        plan->solver->request.options.degree != DEGREE_AUTO) {
+        report_append_text(
+            report, "warnings",
+            "%d of the %d ranks are idle, as each needs a chaos polynomial of its own",
+            partition->ranks - plan->solver->op.p, partition->ranks);
+    }
+    report_set_real(report, "budget_mib", plan->solver->request.budget / MEBIBYTE);
+    return solver_report_strategy(plan->solver);
+}
+
+status_code plan_create(const kw_problem *problem, kw_options options, plan_setting setting,
+                        spread_plan *plan) {
+    *plan = (spread_plan){0};
+    if (options.method == METHOD_DIRECT || options.method == METHOD_LOWRANK) {
+        return FAIL(STATUS_INVALID,
+                    "method %s works on one machine only; run it with kronwave, or leave the "
+                    "method to auto",
+                    option_word("method", options.method));
+    }
+    kw_options serial = krylov_options(options);
+    serial.accuracy = OPTION_UNSET; /* its default, once filled in, would ask for degree auto */
+    TRY((status_code)kw_solver_create(problem, &serial, &plan->solver));
+    kw_solver *solver = plan->solver;
+    solver->request.options = options;
+    solver->request.budget = setting.budget;
+    solver->request.held_bytes += setting.held_bytes + PETSC_BYTES;
+    TRY(solver_check_rhs(block_of(solver->rhs, solver->op.n, 1, solver->op.n)));
+    TRY(partition_create(&solver->memory, &solver->basis, &solver->op, setting.ranks,
+                         &plan->partition));
+    TRY(choose(plan, options, &solver->strategy));
+    TRY(check_budget(plan));
+    return report_partition(plan);
+}

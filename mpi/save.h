@@ -1,0 +1,10 @@
+/* The result folder. The first rank stages it and writes the small files, and each rank writes its
+ * own columns of the coefficients, so all of them must see the same folder. */
+#pragma once
+
+#include "mpi/solve.h"
+
+/* Both are collective. Whether `save` could write there. */
+kw_status save_check(const char *folder);
+
+kw_status save(const char *folder, const kw_problem *problem, const spread_solve *solve);
