@@ -10,8 +10,6 @@ bench: $(BUILD)/kronwave $(VENV)/installed ## race PETSc and others; takes SECTI
 	@mk/install-packages $(BENCH_PACKAGES) >&2
 	@$(PYTHON) -m bench --build $(BUILD) --rounds $(ROUNDS) $(if $(MARMOUSI),--marmousi "$(MARMOUSI)") $(SECTIONS)
 
-# Reading and judging records needs neither the solver nor the stamps below.
-RECORD_SOURCES := $(addprefix bench/regress/,change.c record.c report.c statistics.c table.c verdict.c)
 SLOW_OPERATOR := $(call objects_of,bench/regress/slow_operator.c)
 STAMPS := $(BUILD)/obj/bench/commit.o $(BUILD)/obj/bench/flags.o
 REGRESS_OBJECTS := $(filter-out $(SLOW_OPERATOR),$(call objects_of,$(call sources_in,bench/regress)))
@@ -43,11 +41,14 @@ $(BUILD)/kronwave-bench-slowed: WRAP := -Wl,--wrap=operator_map
 regress: ## compare the work tree with the revision BASE; takes FILTER
 	@BUILD=$(BUILD) bench/regress/against "$(BASE)" --filter '$(or $(value FILTER),.)'
 
+# Three cases, since thirty comparisons of the whole suite take most of an hour.
+RATES_FILTER := ^(operator/single/r:4|factor/double|solve/fft)
+
 regress-rates: $(BUILD)/kronwave-bench $(BUILD)/kronwave-bench-slowed ## count false alarms and caught slowdowns; takes FILTER
-	@bench/regress/rates $^ $(BUILD)/rates --filter '$(or $(value FILTER),.)'
+	@bench/regress/rates $^ $(BUILD)/rates --filter '$(or $(value FILTER),$(RATES_FILTER))'
 
 regress-plot: $(VENV)/installed ## draw the folder RECORDS over time
 	@$(PYTHON) -m bench.plot_records "$(RECORDS)" --out $(BUILD)/records.png
 
 $(BUILD)/tests/bench/test_statistics: $(call objects_of,bench/regress/statistics.c)
-$(BUILD)/fuzz_record: $(call objects_of,$(RECORD_SOURCES))
+$(BUILD)/fuzz_record: $(call objects_of,$(patsubst %,bench/regress/%.c,change record report statistics table verdict))
