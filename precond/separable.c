@@ -1,8 +1,10 @@
 #include "precond/separable.h"
 
 #include "kron/subnormals.h"
+#include "kron/vector_kernels.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     PADDING = 8,
@@ -80,6 +82,9 @@ separable_shape separable_shape_for(const stencil *s) {
     }
     shape.line_size = padded(shape.modes[0].count);
     choose_long_modes(&shape);
+    const boundary_kind *ends = s->grid.faces[shape.modes[0].axis];
+    shape.has_open_ends = s->grid.dimension == 2 && shape.is_close &&
+                          (ends[0] == BOUNDARY_ABSORBING || ends[1] == BOUNDARY_ABSORBING);
     return shape;
 }
 
@@ -90,7 +95,7 @@ static int64_t spectrum_size(const separable_shape *shape) {
 double separable_bytes(const separable_shape *shape, precision_kind precision, int lane_count) {
     double long_modes = (double)shape->dense_size * shape->stack.count;
     double lanes = (double)lane_count * shape->batch;
-    return ((double)spectrum_size(shape) * (1 + lanes) +
+    return ((double)spectrum_size(shape) * (1 + lanes + shape->has_open_ends * lane_count) +
             long_modes * ((double)shape->dense_size + lanes)) *
            (double)value_size(precision);
 }
@@ -104,13 +109,15 @@ static status_code lane_create(arena *memory, const separable_solver *solver,
     *lane = (separable_lane){
         .solver = solver,
         .spectra = arena_allocate(memory, (size_t)(spectrum_size(shape) * shape->batch), size),
+        .echo = arena_allocate(memory, (size_t)spectrum_size(shape), size),
         .long_modes = arena_allocate(
             memory, (size_t)(shape->dense_size * shape->stack.count * shape->batch), size),
         .spare = arena_allocate(memory, (size_t)shape->dense_size, size),
         .buffer = arena_allocate(memory, (size_t)buffer_size, size),
     };
-    return lane->spectra && lane->long_modes && lane->spare && lane->buffer ? STATUS_OK
-                                                                            : STATUS_OUT_OF_MEMORY;
+    return lane->spectra && lane->echo && lane->long_modes && lane->spare && lane->buffer
+               ? STATUS_OK
+               : STATUS_OUT_OF_MEMORY;
 }
 
 status_code separable_create(arena *memory, const stencil *s, precision_kind precision,
@@ -180,6 +187,18 @@ static void move_long_modes(const separable_lane *lane, int c, void *spectrum, b
     }
 }
 
+/* Adds the short modes' answer to the outflow of a spectrum. */
+static void add_echo(const separable_lane *lane, void *spectrum) {
+    const separable_solver *solver = lane->solver;
+    const separable_kernels *kernels = separable_kernels_for(solver->precision);
+    int64_t size = spectrum_size(&solver->shape);
+    memset(lane->echo, 0, (size_t)size * value_size(solver->precision));
+    kernels->subtract_outflow(&solver->ends, &solver->diagonal, spectrum, &solver->diagonal,
+                              lane->echo);
+    kernels->solve_diagonal(&solver->diagonal, lane->echo);
+    vector_kernels_for(solver->precision)->combine(size, 1, lane->echo, 1, spectrum);
+}
+
 static status_code solve(void *context, block b, block x) {
     const separable_lane *lane = context;
     const separable_solver *solver = lane->solver;
@@ -191,11 +210,20 @@ static status_code solve(void *context, block b, block x) {
         transform_column(lane, TO_MODES, block_at(b, 0, c), spectrum);
         move_long_modes(lane, c, spectrum, false);
         kernels->solve_diagonal(&solver->diagonal, spectrum);
+        if (solver->shape.has_open_ends) {
+            void *own =
+                value_at(solver, lane->long_modes, c * solver->dense.layers * solver->dense.size);
+            kernels->subtract_outflow(&solver->ends, &solver->diagonal, spectrum, &solver->dense,
+                                      own);
+        }
     }
     kernels->solve_dense(&solver->dense, b.columns, lane->long_modes, lane->spare);
     for (int c = b.columns - 1; c >= 0; c--) {
         void *spectrum = value_at(solver, lane->spectra, c * size);
         move_long_modes(lane, c, spectrum, true);
+        if (solver->shape.has_open_ends) {
+            add_echo(lane, spectrum);
+        }
         transform_column(lane, TO_NODES, block_at(x, 0, c), spectrum);
     }
     subnormals_restore(mode);

@@ -21,6 +21,9 @@ typedef struct {
     /* Every mode that carries a wave is a long one, so that one solve is close to S⁻¹. Otherwise
      * the short modes that carry waves are damped by a shift. */
     bool is_close;
+    /* In 2D, absorbing ends couple the long modes to the short ones too. Those die out within a few
+     * layers, so they are eliminated as if each layer's outflow were its own affair. */
+    bool has_open_ends;
 } separable_shape;
 
 separable_shape separable_shape_for(const stencil *s);
@@ -30,13 +33,14 @@ typedef struct {
     precision_kind precision;
     int64_t strides[MAX_DIMENSION];
     axis_transform transforms[2];
-    layered_system diagonal, dense;
+    layered_system diagonal, dense; /* the first gives zero for the long modes */
+    layer_ends ends;
 } separable_solver;
 
 /* One thread's use of a solver. */
 typedef struct {
     const separable_solver *solver;
-    void *spectra, *long_modes, *spare, *buffer;
+    void *spectra, *echo, *long_modes, *spare, *buffer;
 } separable_lane;
 
 /* Makes a solver and `lane_count` lanes for it. Destroy it even if this fails. */

@@ -14,6 +14,12 @@ typedef struct {
     void *inverses;
 } layered_system;
 
+/* The two ends of each layer of a 2D grid. */
+typedef struct {
+    void *traces[2];  /* each mode's real value at an end, padded */
+    void *impedances; /* two for each layer */
+} layer_ends;
+
 typedef struct {
     /* to = factor · from, for `count` lines of `length` values. */
     void (*copy_lines)(int64_t count, int64_t length, double factor, line_set from, line_set to);
@@ -22,6 +28,10 @@ typedef struct {
     /* In place for `count` consecutive right-hand sides, where each G_j is dense, stored by
      * columns. `spare` has room for one x_j. */
     void (*solve_dense)(const layered_system *system, int count, void *x, void *spare);
+    /* y_j -= Σ_ends impedance · (traceᵀ x_j) · trace. x_j and y_j have the sizes of their systems.
+     */
+    void (*subtract_outflow)(const layer_ends *ends, const layered_system *of_x, const void *x,
+                             const layered_system *of_y, void *y);
 } separable_kernels;
 
 DECLARE_KERNELS(separable_kernels)

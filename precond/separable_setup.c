@@ -25,6 +25,7 @@ typedef struct {
     double complex *diagonal; /* the last layer's inverse pivots */
     double complex *dense, *previous, *pivot_block;
     int *pivots;
+    double complex impedances[2]; /* of the layer's ends, if they are open */
 } setup;
 
 static int64_t moment_index(const setup *job, int fast, int slow) {
@@ -36,20 +37,35 @@ static double node_share(const axis_modes *modes, int node) {
     return node == 0 || node == modes->cells ? 1 : 0.5;
 }
 
+static int64_t unknown_at(const setup *job, int64_t layer, int fast, int slow) {
+    const int64_t *strides = job->s->strides;
+    return layer * strides[job->shape->stack.axis] + slow * strides[job->shape->modes[1].axis] +
+           fast * strides[job->shape->modes[0].axis];
+}
+
+/* The share of the potential that is due to an open end, which the moments leave out. */
+static double complex end_absorption(const setup *job, int64_t layer, int fast) {
+    if (!job->shape->has_open_ends || (fast > 0 && fast < job->shape->modes[0].count - 1)) {
+        return 0;
+    }
+    const box_grid *grid = &job->s->grid;
+    return -I * grid_axis_row(grid, job->shape->modes[0].axis, fast).absorption *
+           grid_axis_row(grid, job->shape->stack.axis, layer).weight *
+           job->s->wavenumber[unknown_at(job, layer, fast, 0)];
+}
+
 static void find_moments(const setup *job, int64_t layer) {
     const axis_modes *modes = job->shape->modes;
-    const int64_t *strides = job->s->strides;
     memset(job->moments, 0,
            (size_t)moment_index(job, 0, modes[1].cells + 1) * sizeof *job->moments);
     for (int b = 0; b < modes[1].count; b++) {
         for (int a = 0; a < modes[0].count; a++) {
-            int64_t i = layer * strides[job->shape->stack.axis] + b * strides[modes[1].axis] +
-                        a * strides[modes[0].axis];
+            double complex potential = stencil_potential(job->s, unknown_at(job, layer, a, b)) -
+                                       end_absorption(job, layer, a);
             int fast = a + modes[0].first_node;
             int slow = b + modes[1].first_node;
-            job->moments[moment_index(job, fast, slow)] = stencil_potential(job->s, i) *
-                                                          node_share(&modes[0], fast) *
-                                                          node_share(&modes[1], slow);
+            job->moments[moment_index(job, fast, slow)] =
+                potential * node_share(&modes[0], fast) * node_share(&modes[1], slow);
         }
     }
     if (job->cosine_transform) {
@@ -116,6 +132,29 @@ static void eliminate_diagonal(const setup *job, int64_t layer, axis_row row) {
     }
 }
 
+/* A mode's value at an end that is no Dirichlet face. */
+static double trace_of(int end, int mode) { return end == 1 && mode % 2 == 1 ? -1 : 1; }
+
+/* An end's absorption z, in series with the short modes' compliance t there: z / (1 + z t). */
+static void find_impedances(setup *job, int64_t layer, axis_row row) {
+    const axis_modes *modes = &job->shape->modes[0];
+    double complex compliance = 0;
+    for (mode_pair mode = {job->long_count, 0}; mode.fast < modes->count; mode.fast++) {
+        compliance += 1 / (mass_of(job, mode) * (row.weight * eigenvalue_of(job, mode) +
+                                                 row.anchor + potential_between(job, mode, mode)));
+    }
+    for (int end = 0; end < 2; end++) {
+        bool is_open = job->s->grid.faces[modes->axis][end] == BOUNDARY_ABSORBING;
+        double complex z = is_open ? end_absorption(job, layer, end * (modes->count - 1)) : 0;
+        job->impedances[end] = z / (1 + z * compliance);
+    }
+}
+
+static double complex outflow_between(const setup *job, mode_pair row, mode_pair column) {
+    return (job->impedances[0] + job->impedances[1] * trace_of(1, row.fast + column.fast)) /
+           mass_of(job, row);
+}
+
 static mode_pair long_mode(const setup *job, int index) {
     return (mode_pair){index % job->shape->coupled[0], index / job->shape->coupled[0]};
 }
@@ -128,7 +167,8 @@ static double eliminate_dense(const setup *job, int64_t layer, axis_row row, dou
         mode_pair mode = long_mode(job, column);
         double complex *entries = job->pivot_block + (int64_t)column * q;
         for (int i = 0; i < q; i++) {
-            entries[i] = potential_between(job, long_mode(job, i), mode) -
+            mode_pair other = long_mode(job, i);
+            entries[i] = potential_between(job, other, mode) + outflow_between(job, other, mode) -
                          link * (link * job->previous[(int64_t)column * q + i]);
         }
         entries[column] += laplacian_of(job, layer, row, mode) + added;
@@ -145,10 +185,16 @@ static void store(const setup *job, int64_t count, const double complex *values,
                                           (char *)array + (size_t)first * value_size(precision));
 }
 
-static void eliminate_layer(const setup *job, int64_t layer) {
+static void eliminate_layer(setup *job, int64_t layer) {
     const separable_solver *solver = job->solver;
     axis_row row = grid_axis_row(&job->s->grid, job->shape->stack.axis, layer);
     find_moments(job, layer);
+    if (job->shape->has_open_ends) {
+        find_impedances(job, layer, row);
+        double gain = transform_gain(&job->shape->modes[0]);
+        store(job, 2, (double complex[]){gain * job->impedances[0], gain * job->impedances[1]},
+              solver->ends.impedances, 2 * layer);
+    }
 
     eliminate_diagonal(job, layer, row);
     int64_t size = solver->diagonal.size;
@@ -173,14 +219,32 @@ static void set_scales(const setup *job) {
     for (mode_pair mode = {0}; mode.slow < shape->modes[1].count; mode.slow++) {
         for (mode.fast = 0; mode.fast < shape->modes[0].count; mode.fast++) {
             double complex scale = 1 / (gain * mass_of(job, mode));
-            store(job, 1, &scale, job->solver->diagonal.scale,
-                  mode.slow * shape->line_size + mode.fast);
             if (mode.fast < shape->coupled[0] && mode.slow < shape->coupled[1]) {
                 store(job, 1, &scale, job->solver->dense.scale,
                       mode.slow * shape->coupled[0] + mode.fast);
+            } else {
+                store(job, 1, &scale, job->solver->diagonal.scale,
+                      mode.slow * shape->line_size + mode.fast);
             }
         }
     }
+}
+
+static status_code set_ends(arena *memory, const setup *job) {
+    layer_ends *ends = &job->solver->ends;
+    size_t size = value_size(job->solver->precision);
+    ends->impedances = arena_allocate(memory, 2 * (size_t)job->shape->stack.count, size);
+    for (int end = 0; end < 2; end++) {
+        ends->traces[end] = arena_allocate(memory, (size_t)job->shape->line_size, size / 2);
+        if (!ends->impedances || !ends->traces[end]) {
+            return STATUS_OUT_OF_MEMORY;
+        }
+        for (int a = 0; a < job->shape->modes[0].count; a += 2) {
+            double complex two_traces = trace_of(end, a) + trace_of(end, a + 1) * I;
+            store(job, 1, &two_traces, ends->traces[end], a / 2);
+        }
+    }
+    return STATUS_OK;
 }
 
 static status_code allocate_system(arena *memory, const setup *job, int64_t size, int64_t per_layer,
@@ -237,6 +301,7 @@ static status_code run(arena *memory, arena *temporary, setup *job) {
         }
     }
     TRY(plan_moments(job));
+    TRY(set_ends(memory, job));
 
     set_scales(job);
     for (int64_t layer = 0; layer < shape->stack.count; layer++) {

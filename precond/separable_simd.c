@@ -108,4 +108,38 @@ static void solve_dense(const layered_system *system, int count, void *values, v
     }
 }
 
-KERNELS(separable_kernels) = {copy_lines, solve_diagonal, solve_dense};
+INLINE scalar sum_of_lanes(pack values) {
+    scalar lanes[LANES];
+    store(lanes, values);
+    UNROLL for (int half = LANES / 2; half > 0; half /= 2) {
+        UNROLL for (int i = 0; i < half; i++) { lanes[i] += lanes[i + half]; }
+    }
+    return lanes[0];
+}
+
+#define LANE_OUTFLOW(i) __real__ outflow, __imag__ outflow
+
+static void subtract_outflow(const layer_ends *ends, const layered_system *of_x,
+                             const void *x_values, const layered_system *of_y, void *y_values) {
+    const scalar *impedances = ends->impedances;
+    const real *traces[2] = {ends->traces[0], ends->traces[1]};
+    for (int64_t j = 0; j < of_x->layers; j++) {
+        const scalar *x = (const scalar *)x_values + j * of_x->size;
+        scalar *y = (scalar *)y_values + j * of_y->size;
+        pack sums[2] = {{0}};
+        for (int64_t i = 0; i < of_x->size; i += LANES) {
+            sums[0] += load_twice(traces[0] + i) * load(x + i);
+            sums[1] += load_twice(traces[1] + i) * load(x + i);
+        }
+        UNROLL for (int end = 0; end < 2; end++) {
+            scalar outflow = impedances[2 * j + end] * sum_of_lanes(sums[end]);
+            sums[end] = (pack){EACH_LANE(LANE_OUTFLOW)};
+        }
+        for (int64_t i = 0; i < of_y->size; i += LANES) {
+            store(y + i, load(y + i) - load_twice(traces[0] + i) * sums[0] -
+                             load_twice(traces[1] + i) * sums[1]);
+        }
+    }
+}
+
+KERNELS(separable_kernels) = {copy_lines, solve_diagonal, solve_dense, subtract_outflow};
