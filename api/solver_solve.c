@@ -1,6 +1,7 @@
 /* Planning, and solving on blocks. */
 #include "api/result.h"
 #include "api/solver.h"
+#include "api/strategy_direct.h"
 
 #include <math.h>
 
@@ -81,8 +82,9 @@ static status_code attempt(solve_record *record, block b, block x, bool from_zer
     kw_solver *solver = record->solver;
     TRY(solver_plan(solver));
     linear_system system = {{counted_product, record}, solver->precond.map, counted_residual};
+    int step_limit = direct_step_limit(&solver->request, &solver->strategy);
     krylov_goal goal = {.tolerance = solver->request.options.tol,
-                        .max_steps = solver->strategy.max_steps - record->steps,
+                        .max_steps = step_limit - record->steps,
                         .from_zero = from_zero,
                         .observe = observe,
                         .observer = record};
@@ -102,7 +104,9 @@ static status_code attempt(solve_record *record, block b, block x, bool from_zer
 static bool retreat(solve_record *record) {
     kw_solver *solver = record->solver;
     krylov_ending ending = record->outcome.ending;
-    if ((ending != KRYLOV_STALLED && ending != KRYLOV_BROKE_DOWN) ||
+    bool was_cut_short =
+        ending == KRYLOV_OUT_OF_STEPS && record->steps < solver->strategy.max_steps;
+    if ((ending != KRYLOV_STALLED && ending != KRYLOV_BROKE_DOWN && !was_cut_short) ||
         !strategy_retreat(&solver->request, &solver->strategy)) {
         return false;
     }

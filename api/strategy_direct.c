@@ -2,7 +2,10 @@
 
 #include <math.h>
 
-enum { REFINEMENT_CYCLE = 2 }; /* one step is the rule; a second makes up for rounding */
+enum {
+    REFINEMENT_CYCLE = 2,      /* one step is the rule; a second makes up for rounding */
+    STEPS_BEFORE_RESCUE = 200, /* an iteration that needs more is crawling among resonances */
+};
 
 /* Some seconds of work. */
 static const double MOST_RESCUE_FLOPS = 2e11;
@@ -43,6 +46,12 @@ bool direct_can_rescue(const solve_request *request) {
     banded_shape shape = banded_shape_for(request->op);
     return shape.entries <= BANDED_MOST_ENTRIES && shape.flops <= MOST_RESCUE_FLOPS &&
            direct_strategy(request).bytes <= request->budget;
+}
+
+int direct_step_limit(const solve_request *request, const solve_strategy *strategy) {
+    bool stands_by = strategy->method != METHOD_DIRECT && direct_can_rescue(request);
+    return stands_by ? (int)min_index(strategy->max_steps, STEPS_BEFORE_RESCUE)
+                     : strategy->max_steps;
 }
 
 /* The standard deviation of ∫ k dx, the phase that a wave gains along a line. The polynomial of

@@ -12,4 +12,7 @@ bool direct_is_chosen(const solve_request *request);
 /* Whether it may take over from an iteration that has failed. */
 bool direct_can_rescue(const solve_request *request);
 
+/* The steps that a strategy gets, which are few if the direct method can take over. */
+int direct_step_limit(const solve_request *request, const solve_strategy *strategy);
+
 solve_strategy direct_strategy(const solve_request *request);
