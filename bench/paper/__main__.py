@@ -3,6 +3,7 @@
 import argparse
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -42,6 +43,7 @@ def main() -> int:
     if unknown := [name for name in names if name not in EXPERIMENTS]:
         parser.error(f"there is no experiment {unknown[0]}; choose from {', '.join(EXPERIMENTS)}")
 
+    warnings.filterwarnings("ignore", "the top degree")  # the degrees are the paper's
     gallery = Gallery(arguments.out)
     claims: list[Claim] = []
     start = time.monotonic()

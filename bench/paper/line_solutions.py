@@ -63,7 +63,9 @@ def decay(gallery: Gallery) -> Iterator[Claim]:
 
     for name, curves in {"‖vⱼ‖∞": largest, "‖xᵣ − xᵣ₊₁‖₂": differences}.items():
         slowest = max(decay_factor(curve) for curve in curves.values())
-        yield at_most(f"line: {name}, factor per degree, at most", "exponential decay", slowest, 0.9)
+        yield at_most(
+            f"line: {name}, factor per degree, at most", "exponential decay", slowest, 0.9
+        )
     for name, cases in {"k = 50, 100, 150": BY_WAVENUMBER, "θ = 0.1, 0.2, 0.5": BY_THETA}.items():
         factors = [decay_factor(largest[case]) for case in cases]
         yield rising(f"line: ‖vⱼ‖∞, factor per degree for {name}", "ever slower", factors)
