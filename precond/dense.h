@@ -15,8 +15,8 @@ bool dense_invert(int m, double complex *a, double complex *inverse, int *pivots
 double dense_largest(int64_t count, const double complex *values);
 
 /* A factorisation cannot pivot between its blocks, and a block may be near a resonance of its own.
- * Where that would amplify rounding errors by more than this, the block is damped: i · its scale /
- * this limit is added to its diagonal, which balances the two errors. */
+ * Where that would amplify rounding errors by more than this, the block is damped: its diagonal
+ * moves by its scale over this limit, which balances the two errors. */
 static inline double dense_growth_limit(precision_kind precision) {
     return precision == PRECISION_SINGLE ? 1e3 : 1e6;
 }

@@ -1,8 +1,7 @@
 /* The multifrontal elimination. A front gathers its entries of S and its children's updates into a
  * dense symmetric matrix F, eliminates its pivots, and passes on the update F₂₂ - W F₁₂. */
-#include "kron/vector_kernels.h"
 #include "precond/dense.h"
-#include "precond/factor_layout.h"
+#include "precond/factor_kernels.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -13,6 +12,7 @@ typedef struct {
     double complex *stack; /* updates that wait for their parents, with F on top */
     double complex *rows;  /* [F₁₁⁻¹; -W] */
     double complex *pivot_block;
+    double *real_part;
     int *indices;
 } workspace;
 
@@ -82,18 +82,31 @@ static void add_update(const elimination *job, const front *node, int child_inde
     }
 }
 
-/* C = beta C + alpha A B. */
-static void multiply(int rows, int columns, int inner, double complex alpha,
-                     const double complex *a, int lda, const double complex *b, int ldb,
-                     double complex beta, double complex *c, int ldc) {
-    if (rows > 0) {
-        cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner, &alpha, a, lda,
-                    b, ldb, &beta, c, ldc);
+/* C = beta C + alpha A B, where A has the shape of the front's W. A real A halves the work. */
+static void multiply(const factor_front *node, int columns, double alpha, const double complex *a,
+                     int lda, const double complex *b, int ldb, double beta, double complex *c,
+                     int ldc, const workspace *work) {
+    int rows = node->border_size;
+    int inner = node->pivots;
+    if (rows == 0) {
+        return;
     }
+    if (node->parts == 2) {
+        cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner,
+                    &(double complex){alpha}, a, lda, b, ldb, &(double complex){beta}, c, ldc);
+        return;
+    }
+    for (int64_t i = 0; i < rows; i++) {
+        for (int64_t k = 0; k < inner; k++) {
+            work->real_part[i * inner + k] = creal(a[i * lda + k]);
+        }
+    }
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, 2 * columns, inner, alpha,
+                work->real_part, inner, (const double *)b, 2 * ldb, beta, (double *)c, 2 * ldc);
 }
 
 /* Computes [F₁₁⁻¹; -W] with `damping` added to F₁₁'s diagonal, and returns W's largest entry. */
-static double divide(const front *node, const double complex *matrix, double complex damping,
+static double divide(const factor_front *node, const double complex *matrix, double complex damping,
                      const workspace *work) {
     int m = node->pivots;
     int size = m + node->border_size;
@@ -105,15 +118,56 @@ static double divide(const front *node, const double complex *matrix, double com
         return INFINITY;
     }
     double complex *minus_w = work->rows + squared(m);
-    multiply(node->border_size, m, m, -1, matrix + (int64_t)m * size, size, work->rows, m, 0,
-             minus_w, m);
+    multiply(node, m, -1, matrix + (int64_t)m * size, size, work->rows, m, 0, minus_w, m, work);
     return dense_largest((int64_t)node->border_size * m, minus_w);
+}
+
+/* Returns the growth of W without damping. A real front must stay real, so it is moved off its
+ * resonance along the real axis, further until it meets no other. */
+static double divide_safely(const elimination *job, const factor_front *node,
+                            const double complex *matrix, const workspace *work) {
+    enum { MOST_TRIES = 8 };
+    double limit = dense_growth_limit(job->f->precision);
+    double growth = divide(node, matrix, 0, work);
+    if (growth <= limit) {
+        return growth;
+    }
+    double spacing = grid_spacing(&job->s->grid, 0);
+    double scale = fmax(dense_largest(node->pivots, matrix), 1 / (spacing * spacing));
+    double complex damping = (node->parts == 1 ? 1 : -I) * scale / limit;
+    for (int tries = 1; divide(node, matrix, damping, work) > limit && tries < MOST_TRIES;
+         tries++) {
+        damping *= node->parts == 1 ? -2 : 2;
+    }
+    return growth;
+}
+
+/* Stores `count` rows of a front's width as the kernels read them. */
+static void store_in_strips(const factor_front *node, precision_kind precision, int64_t count,
+                            const double complex *rows, void *strips) {
+    int width = factor_kernels_for(precision)->strip_width;
+    int columns = node->pivots * node->parts;
+    int step = 2 / node->parts;
+    int64_t next = 0;
+    for (int first = 0; first < columns; first += width) {
+        int end = (int)min_index(first + width, columns);
+        for (int64_t i = 0; i < count; i++) {
+            const double *row = (const double *)(rows + i * node->pivots);
+            for (int c = first; c < end && precision == PRECISION_DOUBLE; c++) {
+                ((double *)strips)[next++] = row[c * step];
+            }
+            for (int c = first; c < end && precision == PRECISION_SINGLE; c++) {
+                ((float *)strips)[next++] = (float)row[c * step];
+            }
+        }
+    }
 }
 
 /* Returns the front's growth. */
 static double eliminate_front(const elimination *job, int index, double complex *matrix,
                               const workspace *work) {
     const front *node = &job->tree->fronts[index];
+    const factor_front *stored = &job->f->fronts[index];
     int m = node->pivots;
     int b = node->border_size;
     int size = m + b;
@@ -125,18 +179,13 @@ static double eliminate_front(const elimination *job, int index, double complex 
         }
     }
 
-    double limit = dense_growth_limit(job->f->precision);
-    double growth = divide(node, matrix, 0, work);
-    if (growth > limit) {
-        double spacing = grid_spacing(&job->s->grid, 0);
-        double scale = fmax(dense_largest((int64_t)m * size, matrix), 1 / (spacing * spacing));
-        divide(node, matrix, -I * scale / limit, work); /* the sign that absorption has */
-    }
-    vector_kernels_for(job->f->precision)
-        ->narrow((int64_t)size * m, 1, work->rows, job->f->fronts[index].matrix);
+    double growth = divide_safely(job, stored, matrix, work);
+    const double complex *minus_w = work->rows + squared(m);
+    store_in_strips(stored, job->f->precision, m, work->rows, stored->inverse);
+    store_in_strips(stored, job->f->precision, b, minus_w, stored->minus_w);
 
     double complex *trailing = matrix + (int64_t)m * size + m;
-    multiply(b, b, m, 1, work->rows + squared(m), m, matrix + m, size, 1, trailing, size);
+    multiply(stored, b, 1, minus_w, m, matrix + m, size, 1, trailing, size, work);
     job->updates[index] = work->stack + job->offsets[index];
     for (int64_t i = 0; i < b; i++) {
         memmove(job->updates[index] + i * b, trailing + i * size, (size_t)b * sizeof *matrix);
@@ -179,6 +228,7 @@ static status_code plan_stack(arena *temporary, const elimination *job, front_se
     ALLOCATE(temporary, work->stack, peak);
     ALLOCATE(temporary, work->rows, most_rows * most_pivots);
     ALLOCATE(temporary, work->pivot_block, squared(most_pivots));
+    ALLOCATE(temporary, work->real_part, most_rows * most_pivots);
     ALLOCATE(temporary, work->indices, most_rows);
     return STATUS_OK;
 }

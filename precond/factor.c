@@ -36,12 +36,29 @@ static status_code find_branches(arena *memory, const dissection *tree, factor *
     return STATUS_OK;
 }
 
+static factor_front shape_of(const stencil *s, const dissection *tree, const factor *f, int index) {
+    const front *node = &tree->fronts[index];
+    bool is_complex = false;
+    for (int c = 0; c < 2; c++) {
+        is_complex |= node->children[c] >= 0 && f->fronts[node->children[c]].parts == 2;
+    }
+    for (int k = 0; k < node->pivots && !is_complex; k++) {
+        is_complex = cimag(stencil_potential(s, tree->unknown[node->first + k])) != 0;
+    }
+    return (factor_front){node->first, node->pivots, node->border_size, .parts = 1 + is_complex};
+}
+
+/* Of either of a front's matrices. */
+static int64_t row_bytes(const factor *f, const factor_front *node) {
+    return (int64_t)node->pivots * node->parts * (int64_t)value_size(f->precision) / 2;
+}
+
 /* Hands out the factor's storage and the panel's extra rows, front by front. */
 typedef struct {
     const dissection *tree;
     factor *f;
     int *rows;
-    char *matrix;
+    char *inverse, *minus_w;
     int panel_rows;
     int *row_of; /* each position's row in the panel, for the branch at hand */
 } cursor;
@@ -49,16 +66,18 @@ typedef struct {
 /* Returns the number of spare rows, from `spare` on, that the front needs. */
 static int place_front(cursor *next, int index, int spare) {
     const front *node = &next->tree->fronts[index];
-    next->f->fronts[index] =
-        (factor_front){node->first, node->pivots, node->border_size, next->rows, next->matrix};
+    factor_front *placed = &next->f->fronts[index];
+    placed->rows = next->rows;
+    placed->inverse = next->inverse;
+    placed->minus_w = next->minus_w;
     for (int k = 0; k < node->pivots; k++) {
         *next->rows++ = spare + k;
     }
     for (int k = 0; k < node->border_size; k++) {
         *next->rows++ = next->row_of[next->tree->borders[node->border + k]];
     }
-    next->matrix += (size_t)(node->pivots + node->border_size) * (size_t)node->pivots *
-                    value_size(next->f->precision);
+    next->inverse += node->pivots * row_bytes(next->f, placed);
+    next->minus_w += node->border_size * row_bytes(next->f, placed);
     return node->pivots;
 }
 
@@ -89,18 +108,24 @@ static size_t panel_row_bytes(precision_kind precision, int packs) {
     return (size_t)(packs * factor_kernels_for(precision)->lanes) * value_size(precision);
 }
 
-static status_code lay_out(arena *memory, arena *temporary, const dissection *tree, factor *f) {
+static status_code lay_out(arena *memory, arena *temporary, const stencil *s,
+                           const dissection *tree, factor *f) {
     int64_t row_count = 0;
-    int64_t entry_count = 0;
-    for (const front *node = tree->fronts; node < tree->fronts + tree->front_count; node++) {
+    int64_t inverse_bytes = 0;
+    int64_t w_bytes = 0;
+    ALLOCATE(memory, f->fronts, tree->front_count);
+    for (int i = 0; i < tree->front_count; i++) {
+        f->fronts[i] = shape_of(s, tree, f, i);
+        const factor_front *node = &f->fronts[i];
         row_count += node->pivots + node->border_size;
-        entry_count += (int64_t)(node->pivots + node->border_size) * node->pivots;
+        inverse_bytes += node->pivots * row_bytes(f, node);
+        w_bytes += node->border_size * row_bytes(f, node);
     }
     cursor next = {.tree = tree, .f = f, .panel_rows = f->n};
-    ALLOCATE(memory, f->fronts, tree->front_count);
     ALLOCATE(memory, f->position, f->n);
     ALLOCATE(memory, next.rows, row_count);
-    ALLOCATE(memory, next.matrix, (size_t)entry_count * value_size(f->precision));
+    ALLOCATE(memory, next.inverse, inverse_bytes);
+    ALLOCATE(memory, next.minus_w, w_bytes);
     ALLOCATE(temporary, next.row_of, f->n);
     memcpy(f->position, tree->position, (size_t)f->n * sizeof *f->position);
     for (int i = 0; i < f->n; i++) {
@@ -122,7 +147,7 @@ static status_code lay_out(arena *memory, arena *temporary, const dissection *tr
 static status_code factorise(arena *memory, arena *temporary, const stencil *s, factor *f) {
     dissection tree;
     TRY(dissection_create(temporary, &s->grid, &tree));
-    TRY(lay_out(memory, temporary, &tree, f));
+    TRY(lay_out(memory, temporary, s, &tree, f));
     return factor_eliminate(temporary, s, &tree, f);
 }
 

@@ -1,8 +1,8 @@
 #include "kron/simd.h"
 #include "precond/factor_kernels.h"
 
-/* A tile of the product keeps 2 × rows × packs sums in registers: AVX-512 has 32, the others 16. */
-enum { MOST_PACKS = 3, TILE_ROWS = PACK_BYTES == 64 ? 4 : 2 };
+/* A strip keeps width × packs vectors in registers: AVX-512 has 32, the others 16. */
+enum { MOST_PACKS = 3, STRIP_WIDTH = PACK_BYTES == 64 ? 8 : 4 };
 
 #define LANE_ZIP_LOW(i) 2 * ((i) / 2 + (i) % 2 * LANES), 2 * ((i) / 2 + (i) % 2 * LANES) + 1
 #define LANE_ZIP_HIGH(i) LANE_ZIP_LOW((i) + LANES)
@@ -33,6 +33,13 @@ INLINE void prefetch_rows(panel_view panel, const int *position) {
     }
 }
 
+/* A block's columns are more streams than the processor follows. */
+INLINE void prefetch_columns(block x, int64_t i) {
+    for (int j = 0; j < x.columns; j++) {
+        __builtin_prefetch((scalar *)x.data + i + j * x.stride, 0, 2);
+    }
+}
+
 INLINE void gather_rows(block from, int64_t i, int64_t count, const int *position,
                         panel_view panel) {
     for (int v = 0; v < panel.packs; v++) {
@@ -54,6 +61,7 @@ static void gather(block from, index_range rows, const int *position, panel_view
     int64_t i = rows.first;
     for (; i + LANES <= rows.end; i += LANES) {
         prefetch_rows(panel, position + min_index(i + ROWS_AHEAD, rows.end - LANES));
+        prefetch_columns(from, i + 2 * ROWS_AHEAD);
         gather_rows(from, i, LANES, position, panel);
     }
     if (i < rows.end) {
@@ -83,6 +91,7 @@ static void scatter(panel_view panel, const int *position, index_range rows, blo
     int64_t i = rows.first;
     for (; i + LANES <= rows.end; i += LANES) {
         prefetch_rows(panel, position + min_index(i + ROWS_AHEAD, rows.end - LANES));
+        prefetch_columns(to, i + 2 * ROWS_AHEAD);
         scatter_rows(panel, position, i, LANES, to);
     }
     if (i < rows.end) {
@@ -90,75 +99,104 @@ static void scatter(panel_view panel, const int *position, index_range rows, blo
     }
 }
 
-/* Rows first..first + rows - 1 of a front's product. Forward, the border's rows gain the matrix
- * times the pivots' rows; backward, the pivots' rows become its transpose times all listed rows. */
-INLINE void multiply_tile(const factor_front *node, bool forward, int first, int rows, int packs,
-                          pack *panel) {
-    int64_t m = node->pivots;
-    const real *matrix = (const real *)node->matrix + 2 * (forward ? (m + first) * m : first);
-    int64_t row_step = forward ? 2 * m : 2;
-    int64_t inner_step = forward ? 2 : 2 * m;
-    int64_t inner = forward ? m : m + node->border_size;
+/* Small fronts never look like a stream to the processor, but their matrices do form one. */
+enum { MATRIX_AHEAD = 2048 / sizeof(real) };
 
-    pack by_real[TILE_ROWS][MOST_PACKS] = {{{0}}};
-    pack by_imaginary[TILE_ROWS][MOST_PACKS] = {{{0}}};
-    for (int64_t k = 0; k < inner; k++, matrix += inner_step) {
-        const pack *source = panel + (forward ? node->first + k : node->rows[k]) * packs;
-        UNROLL for (int r = 0; r < rows; r++) {
-            UNROLL for (int v = 0; v < packs; v++) {
-                by_real[r][v] += matrix[r * row_step] * source[v];
-                by_imaginary[r][v] += matrix[r * row_step + 1] * source[v];
+/* Some border rows gain a strip of -W times its pivots' rows. The strip starts at real column
+ * `first`; in a complex front, a column of imaginary parts goes with i times its pivot's row. */
+INLINE void forward_strip(const factor_front *node, int first, int width, index_range rows,
+                          int packs, pack *panel) {
+    pack sources[STRIP_WIDTH][MOST_PACKS];
+    int shift = node->parts - 1;
+    UNROLL for (int c = 0; c < width; c++) {
+        const pack *source = panel + (int64_t)(node->first + ((first + c) >> shift)) * packs;
+        UNROLL for (int v = 0; v < packs; v++) {
+            sources[c][v] = c % 2 && shift ? times_i(source[v]) : source[v];
+        }
+    }
+    const real *entries =
+        (real *)node->minus_w + (int64_t)first * node->border_size + rows.first * width;
+    const int *border = node->rows + node->pivots;
+    for (int64_t k = rows.first; k < rows.end; k++, entries += width) {
+        __builtin_prefetch(entries + MATRIX_AHEAD);
+        pack *target = panel + (int64_t)border[k] * packs;
+        pack sums[MOST_PACKS];
+        UNROLL for (int v = 0; v < packs; v++) { sums[v] = target[v]; }
+        UNROLL for (int c = 0; c < width; c++) {
+            UNROLL for (int v = 0; v < packs; v++) { sums[v] += entries[c] * sources[c][v]; }
+        }
+        UNROLL for (int v = 0; v < packs; v++) { target[v] = sums[v]; }
+    }
+}
+
+/* sums += the transpose of a strip times the listed rows, from the last. */
+INLINE void add_transposed(const real *strip, const int *rows, int64_t count, int width, int packs,
+                           const pack *panel, pack sums[STRIP_WIDTH][MOST_PACKS]) {
+    for (int64_t k = count - 1; k >= 0; k--) {
+        const real *entries = strip + k * width;
+        __builtin_prefetch(entries - MATRIX_AHEAD);
+        const pack *source = panel + (int64_t)rows[k] * packs;
+        UNROLL for (int c = 0; c < width; c++) {
+            UNROLL for (int v = 0; v < packs; v++) { sums[c][v] += entries[c] * source[v]; }
+        }
+    }
+}
+
+/* The pivots of a strip get their solution. */
+INLINE void backward_strip(const factor_front *node, int first, int width, int packs, pack *panel) {
+    pack sums[STRIP_WIDTH][MOST_PACKS];
+    UNROLL for (int c = 0; c < width; c++) {
+        UNROLL for (int v = 0; v < packs; v++) { sums[c][v] = (pack){0}; }
+    }
+    add_transposed((real *)node->minus_w + (int64_t)first * node->border_size,
+                   node->rows + node->pivots, node->border_size, width, packs, panel, sums);
+    add_transposed((real *)node->inverse + (int64_t)first * node->pivots, node->rows, node->pivots,
+                   width, packs, panel, sums);
+    pack *target = panel + (int64_t)(node->first + (first >> (node->parts - 1))) * packs;
+    UNROLL for (int c = 0; c < width; c++) {
+        UNROLL for (int v = 0; v < packs; v++) {
+            if (node->parts == 1) {
+                target[c * packs + v] = sums[c][v];
+            } else if (c % 2) {
+                target[c / 2 * packs + v] = sums[c - 1][v] + times_i(sums[c][v]);
             }
         }
     }
-    UNROLL for (int r = 0; r < rows; r++) {
-        int64_t row = forward ? node->rows[m + first + r] : node->first + first + r;
-        pack *target = panel + row * packs;
-        UNROLL for (int v = 0; v < packs; v++) {
-            pack product = by_real[r][v] + times_i(by_imaginary[r][v]);
-            target[v] = forward ? target[v] + product : product;
-        }
-    }
 }
 
-INLINE void multiply_rows(const factor_front *node, bool forward, index_range rows, int packs,
-                          pack *panel) {
-    int i = (int)rows.first;
-    for (; i + TILE_ROWS <= rows.end; i += TILE_ROWS) {
-        multiply_tile(node, forward, i, TILE_ROWS, packs, panel);
-    }
-    UNROLL for (int left = 1; left < TILE_ROWS; left++) {
-        if (rows.end - i == left) {
-            multiply_tile(node, forward, i, left, packs, panel);
-        }
-    }
-}
-
-INLINE void multiply_any_width(const factor_front *node, bool forward, index_range rows,
-                               panel_view panel) {
+/* Runs the copy of a kernel that was compiled for this strip's width and this panel's. */
+INLINE void run_strip(const factor_front *node, bool forward, int first, index_range rows,
+                      panel_view panel) {
+    int64_t wanted = min_index(STRIP_WIDTH, node->pivots * node->parts - first);
     UNROLL for (int packs = 1; packs <= MOST_PACKS; packs++) {
-        if (panel.packs == packs) {
-            multiply_rows(node, forward, rows, packs, panel.data);
+        UNROLL for (int width = 1; width <= STRIP_WIDTH; width++) {
+            if (packs == panel.packs && width == wanted && forward) {
+                forward_strip(node, first, width, rows, packs, panel.data);
+            } else if (packs == panel.packs && width == wanted) {
+                backward_strip(node, first, width, packs, panel.data);
+            }
         }
     }
 }
 
 static void forward_rows(const factor_front *node, index_range rows, panel_view panel) {
-    multiply_any_width(node, true, rows, panel);
+    for (int first = 0; first < node->pivots * node->parts; first += STRIP_WIDTH) {
+        run_strip(node, true, first, rows, panel);
+    }
 }
 
 static void backward_rows(const factor_front *node, index_range rows, panel_view panel) {
-    multiply_any_width(node, false, rows, panel);
+    int64_t strips = ((rows.end - rows.first) * node->parts + STRIP_WIDTH - 1) / STRIP_WIDTH;
+    for (int64_t strip = strips - 1; strip >= 0; strip--) {
+        run_strip(node, false, (int)(rows.first * node->parts + strip * STRIP_WIDTH), rows, panel);
+    }
 }
 
-/* Most fronts are so small that the processor never sees a stream to fetch ahead. */
-enum { FRONTS_AHEAD = 4, MOST_BYTES_AHEAD = 2048 };
+enum { FRONTS_AHEAD = 4, MOST_PIVOTS_AHEAD = 16 };
 
 INLINE void prefetch_front(const factor_front *node, panel_view panel) {
-    int64_t entries = (int64_t)(node->pivots + node->border_size) * node->pivots;
-    prefetch_bytes(node->matrix, min_index(entries * (int64_t)sizeof(scalar), MOST_BYTES_AHEAD));
     prefetch_bytes((pack *)panel.data + (int64_t)node->first * panel.packs,
-                   min_index((int64_t)node->pivots * panel.packs * PACK_BYTES, MOST_BYTES_AHEAD));
+                   min_index(node->pivots, MOST_PIVOTS_AHEAD) * panel.packs * PACK_BYTES);
     __builtin_prefetch(node->rows);
 }
 
@@ -185,5 +223,5 @@ static void backward(const factor_front *fronts, int count, panel_view panel) {
     }
 }
 
-KERNELS(factor_kernels) = {LANES,   MOST_PACKS, gather,       scatter,
+KERNELS(factor_kernels) = {LANES,   MOST_PACKS, STRIP_WIDTH,  gather,       scatter,
                            forward, backward,   forward_rows, backward_rows};
