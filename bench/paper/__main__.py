@@ -45,14 +45,15 @@ def main() -> int:
 
     warnings.filterwarnings("ignore", "the top degree")  # the degrees are the paper's
     gallery = Gallery(arguments.out)
+    table_path = arguments.out / "table.md"
     claims: list[Claim] = []
     start = time.monotonic()
     for number, name in enumerate(names, start=1):
         progress(f"[{number}/{len(names)}] {name}, at {time.monotonic() - start:.0f} s")
         claims += EXPERIMENTS[name](gallery)
+        with table_path.open("w", encoding="utf-8") as table, redirect_stdout(table):
+            print_claims(claims)
 
-    with (arguments.out / "table.md").open("w", encoding="utf-8") as table, redirect_stdout(table):
-        print_claims(claims)
     print_claims(claims)
     matches = sum(claim.holds for claim in claims)
     seconds = time.monotonic() - start

@@ -1,10 +1,12 @@
 """What the experiments share: the paper's solver, norms of results, figures and progress."""
 
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,9 +16,22 @@ import kronwave
 
 PRECONDITIONERS = {"none": "none", "csl": "M", "mean-csl": "M₀", "mean": "A₀"}
 
+Case = TypeVar("Case")
+Found = TypeVar("Found")
+
 
 def progress(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def for_each(name: str, cases: Iterable[Case], work: Callable[[Case], Found]) -> dict[Case, Found]:
+    """Runs cases side by side, for systems that are too small to use threads themselves."""
+    found, listed = {}, list(cases)
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        for case, result in zip(listed, pool.map(work, listed), strict=True):
+            progress(f"    {name} = {case}")
+            found[case] = result
+    return found
 
 
 def gmres(problem: str, precond: str, **options: Any) -> kronwave.Result:

@@ -7,7 +7,7 @@ import numpy as np
 
 import kronwave
 from bench.paper.claims import Claim, about, at_most, rising, spans
-from bench.paper.common import PRECONDITIONERS, Gallery, gmres, progress
+from bench.paper.common import PRECONDITIONERS, Gallery, for_each, gmres
 from bench.paper.line_matrices import WAVENUMBERS
 
 TOLERANCE = 1e-12
@@ -17,7 +17,6 @@ Runs = dict[tuple[str, str], kronwave.Result]
 
 
 def _solve_every_way(**options: float) -> Runs:
-    """The systems are too small for threads."""
     return {
         (precond, side): gmres("line", precond, side=side, tol=TOLERANCE, threads=1, **options)
         for precond in PRECONDITIONERS
@@ -62,11 +61,8 @@ def histories(gallery: Gallery) -> Iterator[Claim]:
 
 
 def steps(gallery: Gallery) -> Iterator[Claim]:
-    runs, direct = [], []
-    for k in WAVENUMBERS:
-        progress(f"    k = {k}")
-        runs.append(_solve_every_way(k=k))
-        direct.append(kronwave.solve("line", k=k, method="direct", tol=TOLERANCE, threads=1))
+    runs = list(for_each("k", WAVENUMBERS, lambda k: _solve_every_way(k=k)).values())
+    direct = [kronwave.solve("line", k=k, method="direct", threads=1) for k in WAVENUMBERS]
     counts = {way: np.array([_steps(run[way]) for run in runs]) for way in runs[0]}
     with gallery.figure("steps", "GMRES on the line, θ = 0.1, r = 3", rows=2) as panels:
         for panel in panels[:2]:

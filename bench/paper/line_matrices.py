@@ -7,7 +7,7 @@ import numpy as np
 
 import kronwave
 from bench.paper.claims import Claim, at_most, rising, rounded, spans
-from bench.paper.common import Gallery, progress
+from bench.paper.common import Gallery, for_each
 
 BETA = 0.5
 WAVENUMBERS = range(10, 201, 10)
@@ -89,10 +89,7 @@ def bounds(gallery: Gallery) -> Iterator[Claim]:
 
 
 def condition(gallery: Gallery) -> Iterator[Claim]:
-    found = {}
-    for k in WAVENUMBERS:
-        progress(f"    k = {k}")
-        found[k] = kronwave.analyze("line", condition=True, k=k)
+    found = for_each("k", WAVENUMBERS, lambda k: kronwave.analyze("line", condition=True, k=k))
     kappa = {name: np.array([found[k]["condition"][name] for k in found]) for name in LABELS}
     with gallery.figure("condition", "2-norm condition numbers on the line") as panels:
         for panel in panels:
