@@ -3,6 +3,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { ALIGNMENT = 64, SMALLEST_MAPPING = 256 << 10, HUGE_PAGE = 2 << 20 };
 
@@ -70,6 +71,28 @@ void *arena_allocate(arena *memory, size_t count, size_t item_size) {
                            (double)count * (double)item_size / MEBIBYTE);
     }
     return data;
+}
+
+void arena_shrink(arena *memory, void *array, size_t bytes) {
+    for (struct arena_piece *piece = memory->last; piece; piece = piece->previous) {
+        size_t offset = (uintptr_t)array - (uintptr_t)piece->mapping;
+        if (offset < piece->mapped_bytes) {
+            size_t kept = (offset + bytes) / HUGE_PAGE * HUGE_PAGE + HUGE_PAGE;
+            if (kept < piece->mapped_bytes &&
+                munmap((char *)piece->mapping + kept, piece->mapped_bytes - kept) == 0) {
+                piece->mapped_bytes = kept;
+            }
+            return;
+        }
+    }
+}
+
+void arena_discard(void *part, size_t bytes) {
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    size_t skipped = (size_t)(align_up(part, page) - (char *)part);
+    if (worth_mapping(bytes) && bytes > skipped) {
+        madvise((char *)part + skipped, (bytes - skipped) / page * page, MADV_DONTNEED);
+    }
 }
 
 void arena_free(arena *memory) {

@@ -15,6 +15,12 @@ typedef struct {
  * arrays take up memory only where they are touched, and go back to the system when freed. */
 void *arena_allocate(arena *memory, size_t count, size_t item_size);
 
+/* Gives back what it can of an array, past its first `bytes`. */
+void arena_shrink(arena *memory, void *array, size_t bytes);
+
+/* Gives back the memory behind a part of an array, which stays usable but loses its values. */
+void arena_discard(void *part, size_t bytes);
+
 /* Frees everything, and leaves the arena empty and usable. */
 void arena_free(arena *memory);
 
