@@ -1,5 +1,6 @@
 /* The public handle of a solver. solver.c makes it, solver_solve.c solves on blocks, solver_run.c
- * turns a solve into a result, and solver_apply.c applies single matrices for a host. */
+ * turns a solve into a result, solver_lowrank.c into a factored one, and solver_apply.c applies
+ * single matrices for a host. */
 #pragma once
 
 #include "api/machine.h"
@@ -65,6 +66,16 @@ status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op
 
 /* One solve for the problem's own sources. `guess` is NULL, or a result of a lower degree. */
 status_code solver_run(kw_solver *solver, const kw_result *guess, kw_result **result);
+
+/* Solves in low rank, into a result without fields. If it finds that full rank is the better, it
+ * leaves the result so, and changes the strategy. */
+status_code solver_run_lowrank(kw_solver *solver, kw_result *result);
+
+/* Replaces a low-rank strategy for good, if the options and the budget allow another. */
+status_code solver_use_full_rank(kw_solver *solver);
+
+/* Reports the peak memory, and the time of a solve that took `seconds` after its set-up. */
+status_code solver_report_cost(kw_solver *solver, double seconds);
 
 /* Writes the strategy into the report. */
 status_code solver_report_strategy(kw_solver *solver);

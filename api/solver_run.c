@@ -59,7 +59,13 @@ static status_code solve_into(kw_solver *solver, const kw_result *guess, kw_resu
 
 status_code solver_run(kw_solver *solver, const kw_result *guess, kw_result **result) {
     TRY(result_create(&solver->problem.medium, solver->basis.degree, result));
-    status_code status = solve_into(solver, guess, *result);
+    status_code status = STATUS_OK;
+    if (solver->strategy.method == METHOD_LOWRANK) {
+        status = solver_run_lowrank(solver, *result);
+    }
+    if (solver->strategy.method != METHOD_LOWRANK && status == STATUS_OK) {
+        status = solve_into(solver, guess, *result);
+    }
     if (status != STATUS_OK && status != STATUS_NOT_CONVERGED) {
         kw_result_destroy(*result);
         *result = NULL;

@@ -16,7 +16,9 @@ void solver_forget_plan(kw_solver *solver) {
 static status_code make_plan(kw_solver *solver) {
     const solve_strategy *strategy = &solver->strategy;
     TRY(preconditioner_create(&solver->op, &solver->basis, strategy->precond, &solver->precond));
-    TRY(krylov_create(strategy->krylov, solver->op.n, solver->op.p, &solver->krylov));
+    if (strategy->method != METHOD_LOWRANK) {
+        TRY(krylov_create(strategy->krylov, solver->op.n, solver->op.p, &solver->krylov));
+    }
     report_reserve(&solver->report, "history",
                    min_index(strategy->max_steps, HISTORY_RESERVED) + 1);
     return report_status(&solver->report);
@@ -114,6 +116,16 @@ static bool retreat(solve_record *record) {
     return true;
 }
 
+status_code solver_report_cost(kw_solver *solver, double seconds) {
+    kw_report *report = &solver->report;
+    report_set_real(report, "seconds.setup", solver->setup_seconds);
+    report_set_real(report, "seconds.solve", seconds);
+    report_set_real(report, "seconds.total", solver->setup_seconds + seconds);
+    report_set_real(report, "peak_mib", machine_peak_bytes() / MEBIBYTE);
+    solver->setup_seconds = 0;
+    return report_status(report);
+}
+
 static status_code report_solve(const solve_record *record, block x) {
     kw_solver *solver = record->solver;
     kw_report *report = &solver->report;
@@ -134,12 +146,7 @@ static status_code report_solve(const solve_record *record, block x) {
     report_set_integer(report, "work.operator_columns", record->products * x.columns);
     report_set_integer(report, "work.block_solves", record->counts.block_solves);
     report_set_integer(report, "work.inner_steps", record->counts.inner_steps);
-    report_set_real(report, "seconds.setup", solver->setup_seconds);
-    report_set_real(report, "seconds.solve", seconds);
-    report_set_real(report, "seconds.total", solver->setup_seconds + seconds);
-    report_set_real(report, "peak_mib", machine_peak_bytes() / MEBIBYTE);
-    solver->setup_seconds = 0;
-    return report_status(report);
+    return solver_report_cost(solver, seconds);
 }
 
 static const char *advice_for(const kw_options *options, krylov_outcome outcome) {
@@ -216,6 +223,7 @@ static status_code solve_for_host(kw_solver *solver, const kw_complex *b_values,
     if (b.data == x.data) {
         return FAIL(STATUS_INVALID, "b and x must not overlap");
     }
+    TRY(solver_use_full_rank(solver));
     if (!use_guess) {
         block_zero(x);
     }

@@ -1,6 +1,7 @@
 #include "api/strategy.h"
 
 #include "api/strategy_direct.h"
+#include "api/strategy_lowrank.h"
 
 #include <math.h>
 
@@ -41,10 +42,7 @@ static status_code check_options(const solve_request *request) {
     if (method == METHOD_DIRECT) {
         return direct_check(request);
     }
-    if (method == METHOD_LOWRANK) {
-        return FAIL(STATUS_INVALID, "method %s is not available", option_word("method", method));
-    }
-    return STATUS_OK;
+    return method == METHOD_LOWRANK ? strategy_check_lowrank(request) : STATUS_OK;
 }
 
 static precond_kind choose_precond(const solve_request *request) {
@@ -224,6 +222,7 @@ status_code strategy_check_budget(const solve_request *request, double bytes) {
 status_code strategy_choose(const solve_request *request, solve_strategy *strategy) {
     TRY(check_options(request));
     solve_strategy best = best_strategy(request);
+    TRY(strategy_consider_lowrank(request, &best));
     TRY(strategy_check_budget(request, best.bytes));
     *strategy = best;
     return STATUS_OK;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "api/options.h"
+#include "lowrank/cost.h"
 
 /* What the choice depends on. */
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
     const kron_operator *op;
     const chaos_basis *basis;
     bool symmetric;
+    bool needs_full_block; /* rules out low rank */
     block_map host_blocks; /* {0} unless the host solves with the mean block */
     double held_bytes;     /* by the process, the problem and the operator */
     double solution_bytes;
@@ -22,6 +24,11 @@ typedef struct {
     int max_steps;
     double bytes;      /* the expected peak */
     double step_bytes; /* what each step adds to it while a GMRES basis grows, else 0 */
+    struct {
+        lowrank_model model;
+        double bytes;    /* what the budget leaves for the factors and their making */
+        double max_work; /* past which full rank is the better; infinite if that is no option */
+    } lowrank;
 } solve_strategy;
 
 /* STATUS_INVALID if the options contradict each other or nothing fits the budget. */

@@ -1,0 +1,52 @@
+/* Products of dense blocks, in either precision. */
+#pragma once
+
+#include "kron/stencil.h"
+
+static inline block block_rows(block x, index_range range) {
+    x.data = block_at(x, range.first, 0);
+    x.rows = range.end - range.first;
+    return x;
+}
+
+static inline block block_corner(block x, int64_t rows, int columns) {
+    x.rows = rows;
+    x.columns = columns;
+    return x;
+}
+
+static inline double complex *block_column(block x, int column) { return block_at(x, 0, column); }
+
+/* A real matrix whose rows are contiguous. */
+typedef struct {
+    double *values;
+    int rows, columns;
+} real_matrix;
+
+/* C = α A B + β C, and C = α Aᴴ B + β C. They are serial inside a parallel region. */
+void product(double complex alpha, block a, block b, double complex beta, block c);
+void product_adjoint(double complex alpha, block a, block b, double complex beta, block c);
+
+/* C = A B, with as many rows of B as A has columns. */
+void product_real(block a, real_matrix b, block c);
+
+/* Some rows of S X, or of conj(S) X, at the top of Y. */
+void product_stencil(const stencil *s, bool conjugate, index_range rows, block x, block y);
+
+/* Overwrites the leading columns of A with A B, this many rows at a time. */
+enum { COPIED_ROWS = 512 };
+status_code product_in_place(block a, block b);
+
+/* How many threads this many complex multiplications are worth. */
+static inline int product_parts(double multiplications) {
+    return parallel_parts((int64_t)(multiplications / 64));
+}
+
+/* OpenBLAS threads even the tiniest steps of a LAPACK routine, so those run between these two. */
+static inline int serial_begin(void) {
+    int threads = omp_get_max_threads();
+    omp_set_num_threads(1);
+    return threads;
+}
+
+static inline void serial_end(int threads) { omp_set_num_threads(threads); }

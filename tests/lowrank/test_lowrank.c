@@ -1,0 +1,224 @@
+/* The low-rank solver's parts against the plain operator, on products that are multiplied out. */
+#include "api/solver.h"
+#include "kron/galerkin.h"
+#include "lowrank/lowrank.h"
+#include "lowrank/projection.h"
+#include "lowrank/residual.h"
+#include "precond/block_solver.h"
+#include "tests/support/expect.h"
+#include "tests/support/host.h"
+#include "tests/support/plain.h"
+
+typedef struct {
+    const char *faces;
+    int64_t cells[MAX_DIMENSION];
+    int variables, degree;
+} shape;
+
+static const shape SHAPES[] = {
+    {"aa", {40}, 2, 5},
+    {"dd", {2}, 1, 9},
+    {"an", {3}, 3, 6},
+    {"adna", {12, 9}, 0, 0},
+    {"aada", {9, 14}, 2, 0},
+    {"daan", {30, 21}, 3, 3},
+    {"aada", {9, 8}, 7, 1},
+    {"adanaa", {6, 5, 7}, 2, 4},
+    {"aaaaaa", {47, 46, 2}, 1, 2} /* too wide for a sliding window */
+};
+
+typedef struct {
+    arena memory;
+    random_stream stream;
+    random_medium medium;
+    chaos_basis basis;
+    kron_operator op;
+    block b;
+} drawn_system;
+
+static void draw_system(shape of, drawn_system *s) {
+    *s = (drawn_system){.stream = {7}};
+    box_grid grid = grid_with(of.faces, of.cells[0], of.cells[1], of.cells[2]);
+    s->medium = draw_medium(&s->memory, &s->stream, grid, 3, of.variables);
+    expect_ok(basis_create(&s->memory, of.variables, s->medium.laws, of.degree, &s->basis));
+    expect_ok(galerkin_create(&s->memory, &s->medium, &s->basis, &s->op));
+    s->b = draw_block(&s->memory, &s->stream, s->op.n, 1, PRECISION_DOUBLE);
+}
+
+/* B - A U Y. */
+static block plain_residual(drawn_system *s, block u, block y) {
+    block x;
+    block r;
+    expect_ok(block_allocate(&s->memory, s->op.n, s->op.p, PRECISION_DOUBLE, &x));
+    expect_ok(block_allocate(&s->memory, s->op.n, s->op.p, PRECISION_DOUBLE, &r));
+    for (int j = 0; j < y.columns; j++) {
+        for (int q = 0; q < u.columns; q++) {
+            for (int64_t i = 0; i < u.rows; i++) {
+                block_column(x, j)[i] -= block_column(u, q)[i] * block_column(y, j)[q];
+            }
+        }
+    }
+    plain_galerkin(&s->medium, &s->basis, 0, x, r);
+    block_add(1, s->b, block_columns(r, (column_range){0, 1}));
+    return r;
+}
+
+static void the_residual_and_its_sketches_are_those_of_the_product(void **state) {
+    (void)state;
+    for (int k = 0; k < COUNT_OF(SHAPES); k++) {
+        drawn_system s;
+        draw_system(SHAPES[k], &s);
+        int degree = SHAPES[k].degree / 2;
+        block u = draw_block(&s.memory, &s.stream, s.op.n, 5, PRECISION_DOUBLE);
+        block y =
+            draw_block(&s.memory, &s.stream, 5, columns_up_to(&s.basis, degree), PRECISION_DOUBLE);
+        factored_residual r = {&s.op, s.b, u, y, residual_columns(&s.basis, degree)};
+        block plain = plain_residual(&s, u, y);
+        double norm;
+        expect_ok(residual_by_tiles(&r, NULL, (block){0}, &norm));
+        expect_near(norm, block_norm(plain), 1e-12 * norm);
+
+        /* A narrow sketch comes from the factors, and a wide one from the tiles. */
+        for (int width = 1; width < 100; width += 98) {
+            block z;
+            expect_ok(block_allocate(&s.memory, s.op.n, width, PRECISION_DOUBLE, &z));
+            expect_ok(residual_sketch(&r, &(random_stream){5}, 0, z));
+            random_stream twin = {5};
+            for (int64_t e = 0; e < (int64_t)r.columns * width; e++) {
+                int j = (int)(e / width);
+                int column = (int)(e % width);
+                block_add(sqrt(3) * (2 * draw_unit(&twin) - 1),
+                          block_columns(plain, (column_range){j, j + 1}),
+                          block_columns(z, (column_range){column, column + 1}));
+            }
+            expect_near(block_norm(z), 0, 1e-12 * norm);
+        }
+        arena_free(&s.memory);
+    }
+}
+
+static status_code ignore(void *observer, int round, double residual) {
+    (void)observer, (void)round, (void)residual;
+    return STATUS_OK;
+}
+
+/* Also checks the residual that the solve reports. */
+static lowrank_outcome solve(drawn_system *s, lowrank_goal goal, precision_kind precision) {
+    term_groups groups;
+    expect_ok(groups_find(&s->memory, &s->op, &groups));
+    int variables = s->basis.variables;
+    assert_true(groups.count <= variables * (variables + 3) / 2);
+    bool is_3d = s->medium.grid.dimension == 3;
+    block_solver_settings settings = {.kind = is_3d ? BLOCK_SOLVER_FFT : BLOCK_SOLVER_FACTOR,
+                                      .columns = 8};
+    block_solver *blocks;
+    expect_ok(block_solver_create(s->op.mean, s->op.n, settings, &blocks));
+    goal.block_solver = block_solver_map(blocks);
+    goal.observe = ignore;
+    lowrank_model model = {&s->op, &s->basis, groups.count, precision};
+    lowrank_outcome outcome;
+    expect_ok(lowrank_solve(&s->memory, &model, goal, s->b, &outcome));
+    block_solver_destroy(blocks);
+
+    if (outcome.ending != LOWRANK_GAVE_WAY) {
+        int rank = outcome.u.columns;
+        block r = plain_residual(s, outcome.u, block_of(outcome.factor, rank, s->op.p, rank));
+        double b_norm = block_norm(s->b);
+        expect_near(outcome.residual * b_norm, block_norm(r), 1e-13 * b_norm);
+    }
+    return outcome;
+}
+
+static const lowrank_goal GOAL = {
+    .sweeps = true, .tolerance = 1e-10, .max_rounds = 100, .bytes = 1e8, .max_work = INFINITY};
+
+static void every_shape_converges(void **state) {
+    (void)state;
+    for (int k = 0; k < COUNT_OF(SHAPES); k++) {
+        drawn_system s;
+        draw_system(SHAPES[k], &s);
+        lowrank_goal goal = GOAL;
+        goal.sweeps = k % 3 != 2;
+        lowrank_outcome outcome = solve(&s, goal, k % 2 ? PRECISION_SINGLE : PRECISION_DOUBLE);
+        assert_int_equal(outcome.ending, LOWRANK_CONVERGED);
+        assert_true(outcome.residual <= goal.tolerance);
+        assert_in_range(outcome.u.columns, 1, min_index(s.op.n, s.op.p));
+        arena_free(&s.memory);
+    }
+}
+
+static void a_solve_that_falls_short_says_why(void **state) {
+    (void)state;
+    drawn_system s;
+    draw_system(SHAPES[0], &s);
+    lowrank_goal goal = GOAL;
+    goal.max_rounds = 2;
+    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_OUT_OF_ROUNDS);
+    goal = GOAL;
+    goal.tolerance = 1e-19;
+    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_STALLED);
+    goal = GOAL;
+    goal.max_work = 1e5;
+    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_GAVE_WAY);
+    block_zero(s.b);
+    lowrank_outcome zero = solve(&s, GOAL, PRECISION_SINGLE);
+    assert_int_equal(zero.ending, LOWRANK_CONVERGED);
+    assert_true(zero.residual == 0);
+    arena_free(&s.memory);
+}
+
+static void a_full_block_is_refused(void **state) {
+    (void)state;
+    static kw_complex b[WEDGE_BLOCK];
+    static kw_complex x[WEDGE_BLOCK];
+    kw_solver *solver;
+    expect_ok(host_wedge_solver("method=lowrank", &solver));
+    expect_ok(kw_solver_rhs(solver, b));
+    expect_refusal(kw_solver_solve(solver, b, WEDGE_LD, 1, x, WEDGE_LD, 0), "kw_solver_run");
+    expect_ok(kw_solver_apply(solver, "A", b, WEDGE_LD, x, WEDGE_LD));
+    expect_ok(kw_solver_precondition(solver, b, WEDGE_LD, x, WEDGE_LD));
+    kw_solver_destroy(solver);
+}
+
+/* Auto chooses low rank only for large systems, so this small one is made to look as if it had. */
+static kw_solver *chosen_by_auto(void) {
+    kw_solver *solver;
+    expect_ok(host_wedge_solver("method=lowrank", &solver));
+    solver->request.options.method = METHOD_AUTO;
+    solver->strategy.lowrank.max_work = 1e6;
+    return solver;
+}
+
+static void a_full_block_overrules_auto(void **state) {
+    (void)state;
+    static kw_complex b[WEDGE_N];
+    static kw_complex x[WEDGE_BLOCK];
+    kw_solver *solver = chosen_by_auto();
+    expect_ok(kw_solver_rhs(solver, b));
+    expect_ok(kw_solver_solve(solver, b, WEDGE_N, 1, x, WEDGE_LD, 0));
+    assert_string_equal(kw_report_text(kw_solver_report(solver), "method", 0), "cocg");
+    kw_solver_destroy(solver);
+}
+
+static void full_rank_takes_over_when_low_rank_stops_paying(void **state) {
+    (void)state;
+    kw_solver *solver = chosen_by_auto();
+    kw_result *result;
+    expect_ok(kw_solver_run(solver, &result));
+    assert_string_equal(kw_report_text(kw_result_report(result), "method", 0), "cocg");
+    assert_null(kw_result_chaos_factor(result));
+    kw_result_destroy(result);
+    kw_solver_destroy(solver);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_residual_and_its_sketches_are_those_of_the_product),
+        cmocka_unit_test(every_shape_converges),
+        cmocka_unit_test(a_solve_that_falls_short_says_why),
+        cmocka_unit_test(a_full_block_is_refused),
+        cmocka_unit_test(a_full_block_overrules_auto),
+        cmocka_unit_test(full_rank_takes_over_when_low_rank_stops_paying),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
