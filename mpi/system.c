@@ -21,6 +21,7 @@ static status_code allocate(const chaos_basis *basis, const kron_operator *op,
     double complex *ghosts;
     ALLOCATE(memory, ghosts, op->n * share->ghosts.count);
     system->ghosts = block_of(ghosts, op->n, share->ghosts.count, op->n);
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): a PetscSF is a pointer */
     ALLOCATE(memory, system->exchanges, basis->degree + 1);
     return STATUS_OK;
 }
