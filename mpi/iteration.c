@@ -123,7 +123,9 @@ static krylov_ending decide(iteration *it, double before) {
     if (it->ending != KRYLOV_STALLED && outcome->residual < 0.7 * before) {
         return KRYLOV_RUNNING;
     }
-    if (it->krylov.method == KRYLOV_COCG && it->krylov.restart > 0) {
+    /* Where the sweep amplifies, GMRES fails too, and only after a long cycle. */
+    if (it->krylov.method == KRYLOV_COCG && it->krylov.restart > 0 &&
+        !plan_may_drop_sweep(it->solver)) {
         it->krylov.method = KRYLOV_GMRES;
         outcome->fell_back = true;
         return KRYLOV_RUNNING;

@@ -137,7 +137,7 @@ bool plan_retreat(spread_plan *plan) {
     solve_strategy *strategy = &plan->solver->strategy;
     kw_options sturdier = plan->solver->request.options;
     sturdier.precision = ARITHMETIC_DOUBLE;
-    if (sturdier.precond == PRECOND_AUTO && strategy->precond.kind == PRECOND_SWEEP) {
+    if (plan_may_drop_sweep(plan->solver)) {
         sturdier.precond = PRECOND_MEAN;
     } else if (strategy->krylov.precision == PRECISION_DOUBLE) {
         return false;
