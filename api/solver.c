@@ -32,6 +32,7 @@ status_code solver_report_strategy(kw_solver *solver) {
     report_set_text(report, "block_solver", block_solver_word(precond));
     report_set_text(report, "precision",
                     strategy->krylov.precision == PRECISION_SINGLE ? "mixed" : "double");
+    report_set_real(report, "shift", strategy->precond.shift);
     report_set_real(report, "planned_mib", strategy->bytes / MEBIBYTE);
     if (strategy->step_bytes > 0) {
         report_set_real(report, "mib_per_step", strategy->step_bytes / MEBIBYTE);

@@ -2,12 +2,14 @@
 
 #include "api/strategy_direct.h"
 #include "api/strategy_lowrank.h"
+#include "kron/galerkin.h"
 
 #include <math.h>
 
 enum {
     SMALLEST_MIXED_SYSTEM = 50000, /* unknowns; below it, single precision saves no time */
     SHORTEST_CYCLE = 4,            /* of a GMRES that is worth running */
+    FALLBACK_CYCLE = 100,          /* beyond it, orthogonalising takes nearly all the time */
     ASSUMED_STEPS = 20,            /* in the memory planned for a GMRES that is not restarted */
 };
 
@@ -99,6 +101,21 @@ static void set_accuracy(preconditioner_settings *precond, double tolerance) {
     precond->blocks.tolerance = precond->kind == PRECOND_CSL ? 0 : tolerance;
 }
 
+static bool can_shift_sweep(const solve_request *request, precond_kind kind) {
+    return kind == PRECOND_SWEEP && request->op->mean && !request->host_blocks.apply &&
+           request->op->p > 1 && request->op->term_count > 0;
+}
+
+static double choose_shift(const solve_request *request, precond_kind kind) {
+    if (is_shifted(kind)) {
+        return request->options.beta;
+    }
+    if (request->resort == RESORT_FIRST || !can_shift_sweep(request, kind)) {
+        return 0;
+    }
+    return (request->resort == RESORT_LAST ? 2.5 : 1) * galerkin_spread(request->op);
+}
+
 static preconditioner_settings choose_preconditioner(const solve_request *request,
                                                      method_kind method, precond_kind kind,
                                                      block_solver_kind blocks) {
@@ -106,7 +123,7 @@ static preconditioner_settings choose_preconditioner(const solve_request *reques
     int widest_shell = basis->size - basis->shell_start[basis->degree];
     preconditioner_settings precond = {
         .kind = kind,
-        .shift = request->options.beta,
+        .shift = choose_shift(request, kind),
         .csl_tolerance = 1e-2,
         .blocks = {.kind = blocks,
                    .precision = choose_precision(request, method),
@@ -141,8 +158,9 @@ static void fit_to_budget(const solve_request *request, solve_strategy *strategy
     double before_vectors = planned + request->solution_bytes;
 
     int wanted = request->options.restart;
-    int longest = (int)fmin(fmin(strategy->max_steps, unknowns), wanted > 0 ? wanted : 5000);
     bool is_gmres = krylov->method == KRYLOV_GMRES;
+    int usual = is_gmres || wanted == 0 ? 5000 : FALLBACK_CYCLE;
+    int longest = (int)fmin(fmin(strategy->max_steps, unknowns), wanted > 0 ? wanted : usual);
     int shortest = !is_gmres ? 0 : wanted > 0 ? longest : (int)min_index(longest, SHORTEST_CYCLE);
     krylov->restart = longest;
     while (krylov->restart > shortest &&
@@ -165,6 +183,7 @@ static solve_strategy strategy_with(const solve_request *request, block_solver_k
     precond_kind kind = choose_precond(request);
     method_kind method = choose_method(request, kind);
     solve_strategy strategy = {.method = method,
+                               .resort = request->resort,
                                .precond = choose_preconditioner(request, method, kind, blocks),
                                .max_steps = request->options.max_iter};
     if (strategy.max_steps == OPTION_UNSET) {
@@ -180,6 +199,10 @@ static solve_strategy strategy_with(const solve_request *request, block_solver_k
         .left = request->options.side == SIDE_LEFT,
     };
     fit_to_budget(request, &strategy);
+    if (request->resort != RESORT_LAST && method == METHOD_COCG && can_shift_sweep(request, kind)) {
+        strategy.krylov.impatient = request->resort == RESORT_FIRST;
+        strategy.krylov.restart = 0;
+    }
     return strategy;
 }
 
@@ -228,26 +251,47 @@ status_code strategy_choose(const solve_request *request, solve_strategy *strate
     return STATUS_OK;
 }
 
-/* Single precision fails on ill-conditioned systems, and the sweep where a resonance of the mean
- * block lies within the random range, as each degree amplifies the last. */
+static bool is_closed(const box_grid *grid) {
+    for (int face = 0; face < 2 * grid->dimension; face++) {
+        if (grid->faces[face / 2][face % 2] == BOUNDARY_ABSORBING) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool adopt(const solve_request *request, solve_strategy *strategy) {
+    solve_strategy next = best_strategy(request);
+    bool fits = next.bytes <= request->budget;
+    *strategy = fits ? next : *strategy;
+    return fits;
+}
+
 bool strategy_retreat(const solve_request *request, solve_strategy *strategy) {
-    if (strategy->method != METHOD_DIRECT && direct_can_rescue(request)) {
+    if (strategy->method == METHOD_DIRECT || strategy->resort == RESORT_LAST) {
+        return false;
+    }
+    solve_request sturdier = *request;
+    bool can_shift = can_shift_sweep(request, strategy->precond.kind);
+    sturdier.resort = RESORT_SHIFTED;
+    if (can_shift && strategy->resort == RESORT_FIRST && adopt(&sturdier, strategy)) {
+        return true;
+    }
+    if (direct_can_rescue(request)) {
         *strategy = direct_strategy(request);
         return true;
     }
-    solve_request sturdier = *request;
-    sturdier.options.precision = ARITHMETIC_DOUBLE;
-    if (request->options.precond == PRECOND_AUTO && strategy->precond.kind == PRECOND_SWEEP) {
+
+    /* In a closed box A has eigenvalues on both sides of 0, which a shift only blurs. */
+    if (can_shift && request->options.precond == PRECOND_AUTO &&
+        is_closed(&request->op->mean->grid)) {
         sturdier.options.precond = PRECOND_MEAN;
-    } else if (strategy->krylov.precision == PRECISION_DOUBLE) {
-        return false;
     }
-    solve_strategy next = best_strategy(&sturdier);
-    if (next.bytes > request->budget) {
-        return false;
-    }
-    *strategy = next;
-    return true;
+    sturdier.resort = RESORT_LAST;
+    solve_request in_double = sturdier;
+    in_double.options.precision = ARITHMETIC_DOUBLE;
+    bool is_single = strategy->krylov.precision == PRECISION_SINGLE;
+    return (is_single && adopt(&in_double, strategy)) || (can_shift && adopt(&sturdier, strategy));
 }
 
 preconditioner_settings strategy_exact_preconditioner(const solve_strategy *strategy) {

@@ -4,6 +4,11 @@
 #include "api/options.h"
 #include "lowrank/cost.h"
 
+/* The sweep is fastest on the plain mean block. But where the random part is strong, each degree
+ * amplifies the last, and a shift of the size of that part cures it. The last resort is in double
+ * precision, and has GMRES ready to take over from COCG. */
+typedef enum { RESORT_FIRST, RESORT_SHIFTED, RESORT_LAST } resort_kind;
+
 /* What the choice depends on. */
 typedef struct {
     kw_options options;
@@ -15,10 +20,12 @@ typedef struct {
     double held_bytes;     /* by the process, the problem and the operator */
     double solution_bytes;
     double budget;
+    resort_kind resort;
 } solve_request;
 
 typedef struct {
     method_kind method;
+    resort_kind resort;
     krylov_settings krylov;
     preconditioner_settings precond;
     int max_steps;

@@ -5,6 +5,7 @@
  */
 #include "kron/galerkin.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -93,6 +94,21 @@ status_code galerkin_create(arena *memory, const random_medium *medium, const ch
 double galerkin_bytes(const kron_operator *op, int variables) {
     return stencil_bytes(&op->mean->grid) + (double)op->n * variables * sizeof(double) +
            (double)op->row_start[op->p] * sizeof(coupling);
+}
+
+double galerkin_spread(const kron_operator *op) {
+    double mean_square = 0;
+    double variance = 0;
+    for (int64_t i = 0; i < op->n; i++) {
+        mean_square += op->mean->weight[i] * op->mean->wavenumber[i] * op->mean->wavenumber[i];
+    }
+    /* The entry (0, 0) of G_aa is the variance of ξ_a. */
+    for (int64_t e = 0; e < op->row_start[1] && op->couplings[e].column == 0; e++) {
+        for (int64_t i = 0; i < op->n; i++) {
+            variance += op->couplings[e].value * term_field(&op->terms[op->couplings[e].term], i);
+        }
+    }
+    return op->p > 1 && mean_square > 0 ? sqrt(3 * fabs(variance) / mean_square) : 0;
 }
 
 double galerkin_nonzeros(const kron_operator *op) {

@@ -10,5 +10,9 @@ status_code galerkin_create(arena *memory, const random_medium *medium, const ch
 /* The memory that such an operator holds. */
 double galerkin_bytes(const kron_operator *op, int variables);
 
+/* The size of k's random part relative to its mean, over the whole grid: θ, for k = (1 + θξ) k₀
+ * with a uniform ξ. It is 0 at degree 0, where nothing is coupled. */
+double galerkin_spread(const kron_operator *op);
+
 /* The nonzeros of the matrix that is not formed. */
 double galerkin_nonzeros(const kron_operator *op);

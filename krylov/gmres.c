@@ -138,7 +138,9 @@ status_code gmres_run(iteration *it) {
     int idle_cycles = 0; /* in a row */
     while (iteration_is_running(it)) {
         TRY(run_cycle(&state));
-        idle_cycles = it->outcome.residual < 0.999 * best ? 0 : idle_cycles + 1;
+        /* A thousandth per step would take 18,000 steps to gain eight digits. */
+        double expected = best * pow(0.999, state.small->size + 1);
+        idle_cycles = it->outcome.residual < expected ? 0 : idle_cycles + 1;
         best = fmin(best, it->outcome.residual);
         if (iteration_is_running(it) && idle_cycles == 3) {
             it->outcome.ending = KRYLOV_STALLED;

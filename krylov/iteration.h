@@ -14,6 +14,7 @@ typedef struct {
     bool residual_is_true; /* outcome.residual was computed from the present X */
     double best;           /* the smallest residual of any step, and that step */
     int best_step;
+    double milestone; /* the smallest residual when the last ten steps began */
     krylov_outcome outcome;
 } iteration;
 

@@ -84,6 +84,12 @@ status_code iteration_step(iteration *it, double residual) {
     if (iteration_is_running(it) && it->outcome.steps >= it->goal.max_steps) {
         it->outcome.ending = KRYLOV_OUT_OF_STEPS;
     }
+    if (it->solver->settings.impatient && it->outcome.steps % 10 == 0) {
+        if (iteration_is_running(it) && it->best > it->milestone / 10) {
+            it->outcome.ending = KRYLOV_STALLED;
+        }
+        it->milestone = it->best;
+    }
     return report_step(it, residual);
 }
 
@@ -163,6 +169,7 @@ static status_code iterate(iteration *it) {
     } else {
         TRY(report_step(it, it->outcome.residual));
     }
+    it->milestone = it->outcome.residual;
     if (iteration_is_running(it)) {
         TRY(run_method(it, r));
     }

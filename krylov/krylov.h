@@ -21,6 +21,7 @@ typedef struct {
     krylov_method method;
     precision_kind precision; /* of the work vectors, and so of the maps' operands */
     bool flexible;            /* the preconditioner differs from step to step */
+    bool impatient;           /* counts as stalled if ten steps do not gain a digit */
     bool left;                /* GMRES preconditions from the left */
     int restart; /* GMRES's longest cycle. If positive, GMRES also takes over from a failing COCG */
 } krylov_settings;

@@ -164,7 +164,7 @@ double block_solver_bytes(const stencil *s, int64_t n, block_solver_settings set
         return (double)n * copied_columns(settings) * sizeof(double complex);
     }
     if (settings.kind == BLOCK_SOLVER_FACTOR) {
-        return factor_bytes(&s->grid, settings.precision, settings.columns);
+        return factor_bytes(&s->grid, s->shift != 0, settings.precision, settings.columns);
     }
     separable_shape shape = separable_shape_for(s);
     int lanes = lanes_for(settings);

@@ -164,10 +164,11 @@ status_code factor_create(arena *memory, const stencil *s, precision_kind precis
 
 bool factor_is_exact(const factor *f) { return f->growth < 100; }
 
-double factor_bytes(const box_grid *grid, precision_kind precision, int columns) {
+double factor_bytes(const box_grid *grid, bool is_shifted, precision_kind precision, int columns) {
     double indices = 36; /* for each unknown: its position, and its share of the fronts' rows */
     double panel = (double)panel_row_bytes(precision, packs_for(precision, columns));
-    return dissection_estimate(grid) * (double)value_size(precision) +
+    double complex_share = is_shifted ? 1 : 0.7; /* about 60% of the entries are real */
+    return dissection_estimate(grid) * complex_share * (double)value_size(precision) +
            (double)grid_unknown_count(grid) * (indices + panel);
 }
 

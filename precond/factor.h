@@ -17,5 +17,5 @@ bool factor_is_exact(const factor *f);
 block_map factor_map(factor *f);
 
 /* About the memory that a solver for this many columns holds, and that making it takes besides. */
-double factor_bytes(const box_grid *grid, precision_kind precision, int columns);
+double factor_bytes(const box_grid *grid, bool is_shifted, precision_kind precision, int columns);
 double factor_setup_bytes(const box_grid *grid);

@@ -11,7 +11,7 @@ status_code preconditioner_create(const kron_operator *op, const chaos_basis *ba
         return banded_create(&made->memory, op, &made->exact);
     }
     const stencil *mean = op->mean;
-    if (settings.kind == PRECOND_CSL || settings.kind == PRECOND_MEAN_CSL) {
+    if (settings.shift != 0) {
         TRY(stencil_shift(&made->memory, op->mean, settings.shift, &made->shifted_mean));
         mean = &made->shifted_mean;
     }
@@ -55,7 +55,13 @@ double preconditioner_bytes(const kron_operator *op, preconditioner_settings set
     }
     double csl =
         settings.kind == PRECOND_CSL ? inner_bytes(op->n, op->p, settings.blocks.precision) : 0;
-    return block_solver_bytes(op->mean, op->n, settings.blocks) + csl;
+    if (settings.shift == 0) {
+        return block_solver_bytes(op->mean, op->n, settings.blocks) + csl;
+    }
+    stencil shifted = *op->mean;
+    shifted.shift = settings.shift;
+    double diagonal = (double)op->n * (sizeof(double complex) + sizeof(float complex));
+    return block_solver_bytes(&shifted, op->n, settings.blocks) + diagonal + csl;
 }
 
 solve_counts preconditioner_counts(const preconditioner *p) {

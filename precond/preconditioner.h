@@ -18,7 +18,7 @@ typedef enum {
 
 typedef struct {
     precond_kind kind;
-    double shift;         /* β */
+    double shift;         /* β of the mean block that is solved with; the sweep may have one too */
     double csl_tolerance; /* of the inner solve with M */
     block_solver_settings blocks;
 } preconditioner_settings;

@@ -38,8 +38,9 @@ static block mean_product(fixture *f, double shift, block x) {
 }
 
 static block inverse_product(fixture *f, precond_kind kind, block_solver_kind blocks, block r) {
+    double shift = kind == PRECOND_CSL || kind == PRECOND_MEAN_CSL ? 0.5 : 0;
     preconditioner_settings settings = {
-        kind, 0.5, 1e-13, {.kind = blocks, .tolerance = 1e-13, .columns = 4}};
+        kind, shift, 1e-13, {.kind = blocks, .tolerance = 1e-13, .columns = 4}};
     preconditioner made;
     block z = widened(&f->memory, r);
     expect_ok(preconditioner_create(&f->op, &f->basis, settings, &made));
