@@ -1,0 +1,252 @@
+/* Draws problems and solves each with every method that applies. A run must either meet the
+ * tolerance under the plain twin's residual, or say that it did not.
+ *
+ * KRONWAVE_DRAWS sets how many problems are drawn, and KRONWAVE_FIRST_DRAW the seed of the first.
+ */
+#include "api/problem.h"
+#include "api/result.h"
+#include "tests/support/expect.h"
+#include "tests/support/plain.h"
+
+#include <stdio.h>
+
+static const char *const RECIPES[][9] = {
+    {"method", "auto"},
+    {"precision", "mixed"},
+    {"block-solver", "fft", "precision", "mixed"},
+    {"method", "cocg", "precond", "mean"},
+    {"method", "gmres", "precond", "none"},
+    {"method", "gmres", "precond", "mean", "block-solver", "fft"},
+    {"method", "gmres", "precond", "csl"},
+    {"method", "gmres", "precond", "mean-csl", "side", "left", "restart", "15"},
+    {"method", "fgmres", "precond", "sweep", "precision", "mixed"},
+    {"method", "stationary"},
+    {"method", "direct"},
+    {"method", "lowrank"},
+};
+
+typedef struct {
+    arena memory;
+    random_stream stream;
+    int seed;
+    kw_problem *problem;
+    const box_grid *grid;
+    int degree;
+    const char *tolerance;
+    double complex *rhs; /* w f, on the unknowns */
+} drawn;
+
+static int pick(drawn *d, int count) { return (int)(draw_unit(&d->stream) * count); }
+
+static double between(drawn *d, double low, double high) {
+    return low * pow(high / low, draw_unit(&d->stream));
+}
+
+static void *zeros(drawn *d, int64_t count, size_t size) {
+    void *data = arena_allocate(&d->memory, (size_t)count, size);
+    expect_or_fail(data != NULL, __FILE__, __LINE__, "out of memory\n");
+    return data;
+}
+
+static void draw_domain(drawn *d) {
+    static const int sizes[3][7] = {
+        {1, 2, 3, 13, 31, 64, 101}, {1, 2, 3, 5, 8, 13, 17}, {1, 2, 3, 4, 5, 6, 7}};
+    static const char *const faces[] = {"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
+    static const char *const kinds[] = {"absorbing", "absorbing", "neumann", "dirichlet"};
+    int dimension = 1 + pick(d, 3);
+    double scale = between(d, 1e-6, 1e4);
+    int64_t cells[MAX_DIMENSION];
+    double size[MAX_DIMENSION];
+    for (int axis = 0; axis < MAX_DIMENSION; axis++) {
+        cells[axis] = sizes[dimension - 1][pick(d, 7)];
+        size[axis] = scale * between(d, 0.5, 2);
+    }
+    expect_ok(kw_problem_create(dimension, cells, size, &d->problem));
+    bool is_closed = pick(d, 4) == 0;
+    for (int face = 0; face < 2 * dimension; face++) {
+        bool needs_unknown = face % 2 == 1 && cells[face / 2] == 1;
+        int kind = needs_unknown ? 2 : is_closed ? 2 + pick(d, 2) : pick(d, 4);
+        expect_ok(kw_problem_set_boundary(d->problem, faces[face], kinds[kind]));
+    }
+    d->grid = &d->problem->wave.medium.grid;
+}
+
+static kw_law *draw_law(drawn *d) {
+    static const char *const kinds[] = {"uniform", "normal", "beta", "gamma", "samples"};
+    static const int counts[] = {0, 0, 2, 1, 12};
+    int kind = pick(d, 5);
+    double parameters[12];
+    for (int k = 0; k < 12; k++) {
+        parameters[k] = kind == 4 ? 2 * draw_unit(&d->stream) - 1 : between(d, 0.5, 4);
+    }
+    kw_law *law;
+    expect_ok(kw_law_create(kinds[kind], parameters, counts[kind], &law));
+    return law;
+}
+
+/* From nearly static to two points per wavelength, with contrasts of up to 10. */
+static void draw_wavenumber(drawn *d) {
+    int64_t nodes = grid_node_count(d->grid);
+    double kh = pick(d, 5) == 0 ? between(d, 1e-7, 1e-2) : between(d, 0.03, 3);
+    double contrast = pick(d, 2) ? 1 : between(d, 1, 10);
+    double *k = zeros(d, nodes, sizeof *k);
+    bool is_rough = pick(d, 2);
+    for (int64_t i = 0; i < nodes; i++) {
+        bool is_fast = is_rough ? pick(d, 2) : 3 * i > nodes;
+        k[i] = kh / grid_spacing(d->grid, 0) / (is_fast ? contrast : 1);
+    }
+    expect_ok(kw_problem_set_wavenumber(d->problem, k));
+
+    double *mode = zeros(d, nodes, sizeof *mode);
+    for (int l = pick(d, 4); l > 0; l--) {
+        double strength = between(d, 0.002, 0.2);
+        int64_t first = pick(d, (int)nodes);
+        for (int64_t i = 0; i < nodes; i++) {
+            mode[i] = i >= first && i <= first + nodes / 2 ? strength * k[i] : 0;
+        }
+        kw_law *law = draw_law(d);
+        expect_ok(kw_problem_add_mode(d->problem, NULL, mode, NULL, law));
+        kw_law_destroy(law);
+    }
+}
+
+static int64_t unknown_at(const box_grid *grid, int64_t at, double *weight) {
+    int64_t line = at / (grid->cells[0] + 1);
+    int64_t node[] = {at % (grid->cells[0] + 1), line % (grid->cells[1] + 1),
+                      line / (grid->cells[1] + 1)};
+    *weight = plain_weight(grid, node);
+    return plain_unknown(grid, node);
+}
+
+/* One time in twenty the source is zero. */
+static void draw_source(drawn *d) {
+    int64_t nodes = grid_node_count(d->grid);
+    double complex *f = zeros(d, nodes, sizeof *f);
+    d->rhs = zeros(d, nodes, sizeof *d->rhs);
+    double amplitude = pick(d, 20) == 0 ? 0 : between(d, 1e-20, 1e20);
+    bool is_point = pick(d, 2);
+    int64_t point = pick(d, (int)grid_unknown_count(d->grid));
+    for (int64_t at = 0; at < nodes; at++) {
+        double weight;
+        int64_t i = unknown_at(d->grid, at, &weight);
+        if (i >= 0 && (!is_point || i == point)) {
+            f[at] = amplitude * cexp(6.3 * I * draw_unit(&d->stream));
+            d->rhs[i] = weight * f[at];
+        }
+    }
+    expect_ok(kw_problem_add_source_field(d->problem, (const kw_complex *)f));
+}
+
+/* The true residual, and in `noise` what rounding alone may do to it. */
+static double plain_residual(drawn *d, const kw_result *result, double *noise) {
+    int64_t nodes = grid_node_count(d->grid);
+    int64_t n = grid_unknown_count(d->grid);
+    const chaos_basis *basis = &result->basis.chaos;
+    double complex *field = zeros(d, nodes, sizeof *field);
+    block x = block_of(zeros(d, n * basis->size, sizeof *field), n, basis->size, n);
+    block r = widened(&d->memory, x);
+    for (int j = 0; j < basis->size; j++) {
+        expect_ok(kw_result_coefficient(result, j, (kw_complex *)field));
+        for (int64_t at = 0; at < nodes; at++) {
+            double weight;
+            int64_t i = unknown_at(d->grid, at, &weight);
+            if (i < 0) {
+                expect_near(field[at], 0, 0);
+            } else {
+                *(double complex *)block_at(x, i, j) = field[at];
+            }
+        }
+    }
+    plain_galerkin(&d->problem->wave.medium, basis, 0, x, r);
+    block b = block_of(d->rhs, n, 1, n);
+    block_add(-1, b, r);
+    double b_norm = block_norm(b) > 0 ? block_norm(b) : 1;
+    double a_norm = 0;
+    for (int axis = 0; axis < d->grid->dimension; axis++) {
+        a_norm += 4 / pow(grid_spacing(d->grid, axis), 2);
+    }
+    *noise = 4e-16 * (1 + a_norm * block_norm(x) / b_norm);
+    return block_norm(r) / b_norm;
+}
+
+static kw_options *options_for(const drawn *d, int recipe) {
+    char degree[16];
+    snprintf(degree, sizeof degree, "%d", d->degree);
+    kw_options *options;
+    expect_ok(kw_options_create(&options));
+    expect_ok(kw_options_set(options, "degree", degree));
+    expect_ok(kw_options_set(options, "tol", d->tolerance));
+    expect_ok(kw_options_set(options, "max-iter", recipe == 0 ? "2000" : "60"));
+    for (const char *const *word = RECIPES[recipe]; *word; word += 2) {
+        expect_ok(kw_options_set(options, word[0], word[1]));
+    }
+    return options;
+}
+
+/* Returns whether the run converged, or could not have for rounding. */
+static bool run(drawn *d, int recipe) {
+    kw_options *options = options_for(d, recipe);
+    kw_solver *solver;
+    kw_result *result = NULL;
+    kw_status status = kw_solver_create(d->problem, options, &solver);
+    status = status == KW_OK ? kw_solver_run(solver, &result) : status;
+    expect_or_fail(status == KW_OK || status == KW_NOT_CONVERGED, __FILE__, __LINE__,
+                   "draw %d, recipe %d: %s\n", d->seed, recipe, kw_last_error());
+
+    double noise;
+    double residual = plain_residual(d, result, &noise);
+    double tolerance = strtod(d->tolerance, NULL);
+    const kw_report *report = kw_result_report(result);
+    double reported = kw_report_number(report, "residual");
+    bool is_honest = fabs(reported - residual) <= 0.01 * residual + 20 * noise &&
+                     (status == KW_OK) == (kw_report_number(report, "converged") == 1) &&
+                     (status != KW_OK || residual <= 1.5 * tolerance);
+    expect_or_fail(is_honest, __FILE__, __LINE__,
+                   "draw %d, recipe %d: status %d with a residual of %g, which really is %g\n",
+                   d->seed, recipe, status, reported, residual);
+    if (recipe == 0 && status != KW_OK && noise < tolerance) {
+        print_message("draw %d: %s\n", d->seed, kw_last_error());
+    }
+    kw_result_destroy(result);
+    kw_solver_destroy(solver);
+    kw_options_destroy(options);
+    return status == KW_OK || noise >= tolerance;
+}
+
+static int setting(const char *name, int otherwise) {
+    const char *text = getenv(name);
+    return text ? (int)strtol(text, NULL, 10) : otherwise;
+}
+
+static void every_run_converges_or_says_that_it_did_not(void **state) {
+    (void)state;
+    int first = setting("KRONWAVE_FIRST_DRAW", 0);
+    int draws = setting("KRONWAVE_DRAWS", 300);
+    int failures_of_auto = 0;
+    for (int seed = first; seed < first + draws; seed++) {
+        drawn d = {.seed = seed, .stream = {(uint64_t)seed}};
+        draw_domain(&d);
+        draw_wavenumber(&d);
+        draw_source(&d);
+        d.degree = pick(&d, 5);
+        d.tolerance = (const char *[]){"1e-4", "1e-8", "1e-8", "1e-12"}[pick(&d, 4)];
+        failures_of_auto += !run(&d, 0);
+        for (int recipe = 1; recipe < COUNT_OF(RECIPES); recipe++) {
+            if (d.grid->dimension < 3 || strcmp(RECIPES[recipe][1], "direct") != 0) {
+                run(&d, recipe);
+            }
+        }
+        kw_problem_destroy(d.problem);
+        arena_free(&d.memory);
+    }
+    /* Giving up on everything would be honest too. */
+    print_message("the defaults fell short on %d of %d draws\n", failures_of_auto, draws);
+    assert_in_range(failures_of_auto, 0, draws / 100);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_run_converges_or_says_that_it_did_not),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
