@@ -2,6 +2,7 @@
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
 VERSION := $(shell sed -n 's/^\#define KW_VERSION "\(.*\)"/\1/p' api/kronwave.h)
 
 .DEFAULT_GOAL := all

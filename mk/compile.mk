@@ -13,6 +13,8 @@ COMMAND_LIBS = -lyaml -ljansson
 
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -DKRONWAVE_SANITIZE)
+# clang warns of each `omp simd` loop that it leaves scalar, as it must under a sanitizer.
+WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 LANGUAGE = -std=c11 -D_GNU_SOURCE -fopenmp -I. $(BLAS_CFLAGS)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden -fno-math-errno \
 	$(CPPFLAGS) $(CFLAGS) -MMD -MP

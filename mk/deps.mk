@@ -8,7 +8,7 @@ BUILD_PACKAGES := build-essential pkg-config libfftw3-dev libopenblas-openmp-dev
 TEST_PACKAGES += python3-venv
 
 deps: ## install the missing Debian or Ubuntu packages for the targets that follow
-	@mk/install-packages $(BUILD_PACKAGES) $(if $(filter-out run all,$(filter-out deps,$(MAKECMDGOALS))),$(TEST_PACKAGES))
+	@mk/install-packages $(BUILD_PACKAGES) $(if $(filter-out run all install mpi,$(filter-out deps,$(MAKECMDGOALS))),$(TEST_PACKAGES))
 
 # In `make -j deps run`, nothing may be compiled before the packages are there.
 ifneq ($(filter deps,$(MAKECMDGOALS)),)

@@ -1,12 +1,21 @@
 # Formatters and linters.
 
-.PHONY: lint format lint-format lint-python
+.PHONY: lint format lint-format lint-includes lint-tidy lint-python
 
-LINT_PACKAGES := clang-format clang-tidy libomp-dev
+ifneq ($(filter lint% format,$(MAKECMDGOALS)),)
+TEST_PACKAGES += clang-format clang-tidy libomp-dev
+endif
+
 C_FILES := $(shell find . -path './build' -prune -o \( -name '*.[ch]' -o -name '*.cpp' \) -printf '%P\n')
 TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 
-lint: lint-format $(TIDY_TARGETS) lint-python ## run clang-format, clang-tidy, ruff and mypy
+lint: lint-format lint-includes lint-python lint-tidy ## check format, includes, lint and types
+
+lint-includes:
+	@mk/check-includes
+
+lint-tidy:
+	@$(MAKE) --no-print-directory --keep-going -j$(JOBS) $(TIDY_TARGETS)
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)

@@ -3,7 +3,6 @@
 .PHONY: mpi test-mpi
 
 MPI_PACKAGES := libpetsc-complex-dev
-LINT_PACKAGES += $(MPI_PACKAGES)
 deps: BUILD_PACKAGES += $(if $(filter mpi test-mpi lint,$(MAKECMDGOALS)),$(MPI_PACKAGES))
 
 # Any PETSc with complex scalars in double precision will do, with the MPI that it was built on.
