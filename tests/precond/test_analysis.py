@@ -42,8 +42,7 @@ def test_right_side_of_the_bound_agrees_with_quadrature():
     samples = np.array([-1, 0, 0.5, 2])
     laws = [{"gamma": 3}, {"beta": (2, 5)}, {"samples": samples}]
     modes.append(np.full(7, 0.4))
-    random = [{
-    "mode" : mode, "law" : law} for mode, law in zip(modes, laws, strict=True)]
+    random = [{"mode": mode, "law": law} for mode, law in zip(modes, laws, strict=True)]
     problem = kronwave.Problem(wavenumber=5 + x, random=random, sources=[{"at": [0.5]}])
 
     rules = [gamma, beta, (samples, np.ones(4))]
