@@ -1,5 +1,6 @@
 /* Planning, and solving on blocks. */
 #include "api/result.h"
+#include "api/retreat.h"
 #include "api/solver.h"
 #include "api/strategy_direct.h"
 

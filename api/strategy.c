@@ -101,7 +101,7 @@ static void set_accuracy(preconditioner_settings *precond, double tolerance) {
     precond->blocks.tolerance = precond->kind == PRECOND_CSL ? 0 : tolerance;
 }
 
-static bool can_shift_sweep(const solve_request *request, precond_kind kind) {
+bool strategy_can_shift(const solve_request *request, precond_kind kind) {
     return kind == PRECOND_SWEEP && request->op->mean && !request->host_blocks.apply &&
            request->op->p > 1 && request->op->term_count > 0;
 }
@@ -110,7 +110,7 @@ static double choose_shift(const solve_request *request, precond_kind kind) {
     if (is_shifted(kind)) {
         return request->options.beta;
     }
-    if (request->resort == RESORT_FIRST || !can_shift_sweep(request, kind)) {
+    if (request->resort == RESORT_FIRST || !strategy_can_shift(request, kind)) {
         return 0;
     }
     return (request->resort == RESORT_LAST ? 2.5 : 1) * galerkin_spread(request->op);
@@ -199,15 +199,15 @@ static solve_strategy strategy_with(const solve_request *request, block_solver_k
         .left = request->options.side == SIDE_LEFT,
     };
     fit_to_budget(request, &strategy);
-    if (request->resort != RESORT_LAST && method == METHOD_COCG && can_shift_sweep(request, kind)) {
+    if (request->resort != RESORT_LAST && method == METHOD_COCG &&
+        strategy_can_shift(request, kind)) {
         strategy.krylov.impatient = request->resort == RESORT_FIRST;
         strategy.krylov.restart = 0;
     }
     return strategy;
 }
 
-/* The best strategy that fits the budget, or else the smallest. */
-static solve_strategy best_strategy(const solve_request *request) {
+solve_strategy strategy_best(const solve_request *request) {
     const stencil *mean = request->op->mean;
     if (direct_is_chosen(request)) {
         return direct_strategy(request);
@@ -244,54 +244,11 @@ status_code strategy_check_budget(const solve_request *request, double bytes) {
 
 status_code strategy_choose(const solve_request *request, solve_strategy *strategy) {
     TRY(check_options(request));
-    solve_strategy best = best_strategy(request);
+    solve_strategy best = strategy_best(request);
     TRY(strategy_consider_lowrank(request, &best));
     TRY(strategy_check_budget(request, best.bytes));
     *strategy = best;
     return STATUS_OK;
-}
-
-static bool is_closed(const box_grid *grid) {
-    for (int face = 0; face < 2 * grid->dimension; face++) {
-        if (grid->faces[face / 2][face % 2] == BOUNDARY_ABSORBING) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool adopt(const solve_request *request, solve_strategy *strategy) {
-    solve_strategy next = best_strategy(request);
-    bool fits = next.bytes <= request->budget;
-    *strategy = fits ? next : *strategy;
-    return fits;
-}
-
-bool strategy_retreat(const solve_request *request, solve_strategy *strategy) {
-    if (strategy->method == METHOD_DIRECT || strategy->resort == RESORT_LAST) {
-        return false;
-    }
-    solve_request sturdier = *request;
-    bool can_shift = can_shift_sweep(request, strategy->precond.kind);
-    sturdier.resort = RESORT_SHIFTED;
-    if (can_shift && strategy->resort == RESORT_FIRST && adopt(&sturdier, strategy)) {
-        return true;
-    }
-    if (direct_can_rescue(request)) {
-        *strategy = direct_strategy(request);
-        return true;
-    }
-
-    /* In a closed box A has eigenvalues on both sides of 0, which a shift only blurs. */
-    if (can_shift && request->options.precond == PRECOND_AUTO &&
-        is_closed(&request->op->mean->grid)) {
-        sturdier.options.precond = PRECOND_MEAN;
-    }
-    sturdier.resort = RESORT_LAST;
-    solve_request in_double = sturdier;
-    in_double.options.precision = ARITHMETIC_DOUBLE;
-    bool is_single = strategy->krylov.precision == PRECISION_SINGLE;
-    return (is_single && adopt(&in_double, strategy)) || (can_shift && adopt(&sturdier, strategy));
 }
 
 preconditioner_settings strategy_exact_preconditioner(const solve_strategy *strategy) {

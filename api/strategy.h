@@ -41,8 +41,11 @@ typedef struct {
 /* STATUS_INVALID if the options contradict each other or nothing fits the budget. */
 status_code strategy_choose(const solve_request *request, solve_strategy *strategy);
 
-/* Replaces a strategy that failed by a sturdier one, if the options and the budget leave one. */
-bool strategy_retreat(const solve_request *request, solve_strategy *strategy);
+/* For options that passed strategy_choose: the best that fits the budget, or else the smallest. */
+solve_strategy strategy_best(const solve_request *request);
+
+/* Whether this preconditioner is a sweep whose mean block can be shifted. */
+bool strategy_can_shift(const solve_request *request, precond_kind kind);
 
 /* The strategy's preconditioner, applied in double precision to full accuracy. */
 preconditioner_settings strategy_exact_preconditioner(const solve_strategy *strategy);

@@ -84,11 +84,9 @@ status_code iteration_step(iteration *it, double residual) {
     if (iteration_is_running(it) && it->outcome.steps >= it->goal.max_steps) {
         it->outcome.ending = KRYLOV_OUT_OF_STEPS;
     }
-    if (it->solver->settings.impatient && it->outcome.steps % 10 == 0) {
-        if (iteration_is_running(it) && it->best > it->milestone / 10) {
-            it->outcome.ending = KRYLOV_STALLED;
-        }
-        it->milestone = it->best;
+    if (iteration_is_running(it) && it->solver->settings.impatient &&
+        krylov_is_slow(it->outcome.steps, it->best, &it->milestone)) {
+        it->outcome.ending = KRYLOV_STALLED;
     }
     return report_step(it, residual);
 }
@@ -97,6 +95,15 @@ bool krylov_is_stuck(int step, int best_step, bool is_preconditioned, int64_t ro
     /* Without a preconditioner, waves take about as many steps to cross the grid as it has rows. */
     int64_t patience = is_preconditioned ? 50 : 50 + rows;
     return step - best_step > patience + best_step;
+}
+
+bool krylov_is_slow(int step, double best, double *milestone) {
+    if (step == 0 || step % 10 != 0) {
+        return false;
+    }
+    bool is_slow = best > *milestone / 10;
+    *milestone = best;
+    return is_slow;
 }
 
 bool iteration_is_stuck(const iteration *it) {

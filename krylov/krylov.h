@@ -57,6 +57,10 @@ typedef struct {
 bool krylov_is_stuck(int step, int best_step, bool is_preconditioned, int64_t rows);
 bool stationary_is_diverging(double growth, int rises);
 
+/* The rule of an impatient method, asked at every step. `milestone` starts as the first residual.
+ */
+bool krylov_is_slow(int step, double best, double *milestone);
+
 /* Holds the work vectors. GMRES adds to them as its basis grows, and keeps them for later. */
 typedef struct {
     krylov_settings settings;

@@ -15,7 +15,7 @@ typedef struct {
 
     /* Of the present run. */
     double scale; /* from PETSc's norm to the relative residual */
-    double goal, best, latest;
+    double goal, best, latest, milestone;
     int best_step;
     int rises; /* in a row */
     krylov_ending ending;
@@ -48,6 +48,9 @@ static krylov_ending judge(iteration *it, int step, double residual) {
     }
     if (it->outcome->steps >= it->solver->strategy.max_steps) {
         return KRYLOV_OUT_OF_STEPS;
+    }
+    if (it->krylov.impatient && krylov_is_slow(step, it->best, &it->milestone)) {
+        return KRYLOV_STALLED;
     }
     bool is_preconditioned = it->solver->strategy.precond.kind != PRECOND_NONE;
     return krylov_is_stuck(step, it->best_step, is_preconditioned, it->solver->op.n)
@@ -93,6 +96,7 @@ static void run_once(iteration *it, double goal) {
     spread_system *system = it->system;
     it->goal = goal;
     it->best = it->latest = INFINITY;
+    it->milestone = it->outcome->residual;
     it->ending = KRYLOV_RUNNING;
     shell_solver shell;
     watch seen = {it, 0};
@@ -123,9 +127,7 @@ static krylov_ending decide(iteration *it, double before) {
     if (it->ending != KRYLOV_STALLED && outcome->residual < 0.7 * before) {
         return KRYLOV_RUNNING;
     }
-    /* Where the sweep amplifies, GMRES fails too, and only after a long cycle. */
-    if (it->krylov.method == KRYLOV_COCG && it->krylov.restart > 0 &&
-        !plan_may_drop_sweep(it->solver)) {
+    if (it->krylov.method == KRYLOV_COCG && it->krylov.restart > 0) {
         it->krylov.method = KRYLOV_GMRES;
         outcome->fell_back = true;
         return KRYLOV_RUNNING;

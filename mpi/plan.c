@@ -2,6 +2,7 @@
  * PETSc offers, and to the budget of the fullest rank. */
 #include "mpi/plan.h"
 
+#include "api/retreat.h"
 #include "mpi/preconditioner.h"
 
 #include <stddef.h>
@@ -26,16 +27,15 @@ static kw_options krylov_options(kw_options options) {
 }
 
 /* PETSc's COCG is not flexible: it needs the same preconditioner at every step. */
-static status_code choose_method(const spread_plan *plan, kw_options options,
-                                 solve_strategy *strategy) {
-    solve_request request = plan->solver->request;
-    request.options = krylov_options(options);
+static status_code choose_method(solve_request request, solve_strategy *strategy) {
+    bool is_open = request.options.method == METHOD_AUTO;
+    request.options = krylov_options(request.options);
     request.budget = NO_BUDGET;
     TRY(strategy_choose(&request, strategy));
     if (strategy->method != METHOD_COCG || !strategy->krylov.flexible) {
         return STATUS_OK;
     }
-    if (options.method == METHOD_AUTO) {
+    if (is_open) {
         request.options.method = METHOD_FGMRES;
         return strategy_choose(&request, strategy);
     }
@@ -119,15 +119,15 @@ static void fit_to_budget(const spread_plan *plan, solve_strategy *strategy) {
         is_gmres ? method_bytes(plan, gmres, 1) - method_bytes(plan, gmres, 0) : 0;
 }
 
-static status_code choose(const spread_plan *plan, kw_options options, solve_strategy *strategy) {
-    TRY(choose_method(plan, options, strategy));
+static status_code choose(const spread_plan *plan, solve_request request,
+                          solve_strategy *strategy) {
+    TRY(choose_method(request, strategy));
     size_batches(&plan->partition, &strategy->precond);
     fit_to_budget(plan, strategy);
-    if (strategy->bytes > plan->solver->request.budget &&
-        options.block_solver == BLOCK_SOLVER_AUTO) {
+    if (strategy->bytes > request.budget && request.options.block_solver == BLOCK_SOLVER_AUTO) {
         solve_strategy by_fft;
-        options.block_solver = BLOCK_SOLVER_FFT;
-        TRY(choose(plan, options, &by_fft));
+        request.options.block_solver = BLOCK_SOLVER_FFT;
+        TRY(choose(plan, request, &by_fft));
         *strategy = by_fft.bytes < strategy->bytes ? by_fft : *strategy;
     }
     return STATUS_OK;
@@ -135,19 +135,16 @@ static status_code choose(const spread_plan *plan, kw_options options, solve_str
 
 bool plan_retreat(spread_plan *plan) {
     solve_strategy *strategy = &plan->solver->strategy;
-    kw_options sturdier = plan->solver->request.options;
-    sturdier.precision = ARITHMETIC_DOUBLE;
-    if (plan_may_drop_sweep(plan->solver)) {
-        sturdier.precond = PRECOND_MEAN;
-    } else if (strategy->krylov.precision == PRECISION_DOUBLE) {
-        return false;
+    solve_request next[MOST_STURDIER_REQUESTS];
+    int count = sturdier_requests(&plan->solver->request, strategy, next);
+    for (int k = 0; k < count; k++) {
+        solve_strategy sturdier;
+        if (choose(plan, next[k], &sturdier) == STATUS_OK && sturdier.bytes <= next[k].budget) {
+            *strategy = sturdier;
+            return true;
+        }
     }
-    solve_strategy next;
-    if (choose(plan, sturdier, &next) != STATUS_OK || next.bytes > plan->solver->request.budget) {
-        return false;
-    }
-    *strategy = next;
-    return true;
+    return false;
 }
 
 static status_code check_budget(const spread_plan *plan) {
@@ -215,7 +212,7 @@ status_code plan_create(const kw_problem *problem, kw_options options, plan_sett
     TRY(solver_check_rhs(block_of(solver->rhs, solver->op.n, 1, solver->op.n)));
     TRY(partition_create(&solver->memory, &solver->basis, &solver->op, setting.ranks,
                          &plan->partition));
-    TRY(choose(plan, options, &solver->strategy));
+    TRY(choose(plan, solver->request, &solver->strategy));
     TRY(check_budget(plan));
     return report_partition(plan);
 }

@@ -22,11 +22,6 @@ typedef struct {
 status_code plan_create(const kw_problem *problem, kw_options options, plan_setting setting,
                         spread_plan *plan);
 
-static inline bool plan_may_drop_sweep(const kw_solver *solver) {
-    return solver->request.options.precond == PRECOND_AUTO &&
-           solver->strategy.precond.kind == PRECOND_SWEEP;
-}
-
 /* Replaces a strategy that failed by a sturdier one, if the options and the budget leave one. */
 bool plan_retreat(spread_plan *plan);
 

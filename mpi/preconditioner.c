@@ -63,7 +63,7 @@ static void sweep(void *context, block r, block z) {
 
 static void multiply_shifted(void *context, block x, block y) {
     spread_preconditioner *p = context;
-    system_multiply(p->system, &p->local.shifted_mean, x, y);
+    system_multiply(p->system, p->local.mean, x, y);
 }
 
 static void solve_shifted(void *context, block r, block z) {
@@ -90,8 +90,7 @@ static void set_up_csl(spread_preconditioner *p, double tolerance) {
 
 static status_code set_up_blocks(spread_preconditioner *p, preconditioner_settings settings) {
     const kron_operator *op = &p->system->share.own.op;
-    bool is_shifted = settings.kind == PRECOND_CSL || settings.kind == PRECOND_MEAN_CSL;
-    settings.kind = is_shifted ? PRECOND_MEAN_CSL : PRECOND_MEAN;
+    settings.kind = PRECOND_MEAN; /* with the shift that the settings have */
     TRY(preconditioner_create(op, NULL, settings, &p->local));
     if (settings.blocks.precision == PRECISION_DOUBLE) {
         return STATUS_OK;

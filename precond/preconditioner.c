@@ -15,6 +15,7 @@ status_code preconditioner_create(const kron_operator *op, const chaos_basis *ba
         TRY(stencil_shift(&made->memory, op->mean, settings.shift, &made->shifted_mean));
         mean = &made->shifted_mean;
     }
+    made->mean = mean;
     TRY(block_solver_create(mean, op->n, settings.blocks, &made->blocks));
     made->map = block_solver_map(made->blocks);
 

@@ -29,6 +29,7 @@ typedef struct {
     arena memory;
     block_solver *blocks;
     degree_sweep sweep;
+    const stencil *mean; /* that the block solver solves with */
     stencil shifted_mean;
     kron_operator shifted;
     inner_solver csl;

@@ -92,9 +92,9 @@ def test_a_preconditioner_with_an_inner_solve(command, ranks, method, chosen):
     assert mine["method"] == chosen
 
 
-def test_a_sweep_that_fails_gives_way_to_the_mean(ranks):
+def test_a_sweep_that_fails_is_shifted(ranks):
     summary = ranks.json(1, "solve", "line", "--k", 40, "--theta", 0.8, "--degree", 14)
-    assert summary["converged"] and summary["fell_back"] and summary["precond"] == "mean"
+    assert summary["converged"] and summary["fell_back"] and summary["shift"] > 0
 
 
 def test_three_dimensions(command, ranks, tmp_path):
