@@ -14,7 +14,8 @@ enum { LAPACK_BLOCK = 32 };
 
 double compress_bytes(int64_t n, int rank) {
     return sizeof(double complex) *
-           ((rank + 16.0) * (2 * rank + COPIED_ROWS + LAPACK_BLOCK) + (double)n);
+           ((rank + 16.0) * (2 * rank + parallel_threads() * COPIED_ROWS + LAPACK_BLOCK) +
+            (double)n);
 }
 
 /* Nearly Y's left singular vectors: the Q of a pivoted Cholesky factor of Y Yᴴ. The rows of Y

@@ -65,14 +65,22 @@ void product_stencil(const stencil *s, bool conjugate, index_range rows, block x
 }
 
 status_code product_in_place(block a, block b) {
+    int parts = product_parts((double)a.rows * a.columns * b.columns);
     arena scratch = {0};
-    block copy;
-    TRY(block_allocate(&scratch, min_index(a.rows, COPIED_ROWS), b.columns, a.precision, &copy));
-    for (int64_t first = 0; first < a.rows; first += COPIED_ROWS) {
-        block tile = block_rows(a, (index_range){first, min_index(first + COPIED_ROWS, a.rows)});
-        copy.rows = tile.rows;
-        product(1, tile, b, 0, copy);
-        block_assign(1, copy, block_corner(tile, tile.rows, b.columns));
+    block copies;
+    TRY(block_allocate(&scratch, COPIED_ROWS, parts * b.columns, a.precision, &copies));
+#pragma omp parallel for schedule(static) if (parts > 1)
+    for (int part = 0; part < parts; part++) {
+        block copy =
+            block_columns(copies, (column_range){part * b.columns, (part + 1) * b.columns});
+        index_range share = parallel_share(a.rows, 4, part, parts);
+        for (int64_t first = share.first; first < share.end; first += COPIED_ROWS) {
+            block tile =
+                block_rows(a, (index_range){first, min_index(first + COPIED_ROWS, share.end)});
+            copy.rows = tile.rows;
+            product(1, tile, b, 0, copy);
+            block_assign(1, copy, block_corner(tile, tile.rows, b.columns));
+        }
     }
     arena_free(&scratch);
     return STATUS_OK;

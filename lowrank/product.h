@@ -33,8 +33,8 @@ void product_real(block a, real_matrix b, block c);
 /* Some rows of S X, or of conj(S) X, at the top of Y. */
 void product_stencil(const stencil *s, bool conjugate, index_range rows, block x, block y);
 
-/* Overwrites the leading columns of A with A B, this many rows at a time. */
-enum { COPIED_ROWS = 512 };
+/* Overwrites the leading columns of A with A B, this many rows at a time in each thread. */
+enum { COPIED_ROWS = 256 };
 status_code product_in_place(block a, block b);
 
 /* How many threads this many complex multiplications are worth. */

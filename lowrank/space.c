@@ -60,6 +60,7 @@ status_code space_keep_leading(block *z, int most, double cutoff) {
 }
 
 static void normalise_columns(block z) {
+#pragma omp parallel for schedule(static) if (parallel_parts(z.rows * z.columns) > 1)
     for (int j = 0; j < z.columns; j++) {
         block column = block_columns(z, (column_range){j, j + 1});
         double norm = block_norm(column);
