@@ -29,7 +29,7 @@ def _cost_per_unknown(job: Job) -> tuple[float, float]:
 def scaling(setting: Setting) -> None:
     jobs = {
         "r = 8, 128² cells": setting.kronwave(*WEDGE),
-        "r = 20, 128² cells": setting.kronwave("wedge", "--degree", "20"),
+        "r = 20, 128² cells": setting.kronwave("wedge", "--degree", "20", "--method", "cocg"),
         "r = 8, 408² cells": setting.kronwave(*WEDGE, "--cells", "408"),
     }
     base, *larger = jobs.values()
