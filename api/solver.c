@@ -134,7 +134,7 @@ static status_code create(const wave_problem *problem, const kw_system *system,
         .budget = options->memory != OPTION_UNSET ? options->memory : machine_free_bytes(),
     };
     int host_threads = machine_use_threads(made->threads);
-    status_code status = problem ? set_up_problem(made, problem) : set_up_system(made, system);
+    status_code status = system ? set_up_system(made, system) : set_up_problem(made, problem);
     machine_restore_threads(host_threads);
     if (status != STATUS_OK) {
         kw_solver_destroy(made);

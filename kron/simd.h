@@ -12,9 +12,15 @@
 #define KERNELS_OF(type, isa, bits) KERNELS_NAMED(type, isa, bits)
 #define KERNELS(type) KERNELS_OF(type, SIMD_ISA, SIMD_BITS)
 
-/* For helpers whose constant arguments must fold into the caller's loops. */
+/* For helpers whose constant arguments must fold into the caller's loops. With a sanitizer's checks
+ * in every copy, that would take minutes to compile. */
+#ifdef KRONWAVE_SANITIZE
+#define INLINE static inline
+#define UNROLL
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
+#endif
 
 #if defined(__AVX512F__)
 #define PACK_BYTES 64

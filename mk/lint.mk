@@ -20,9 +20,10 @@ lint-tidy:
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 
+# At its default depth the analyser takes half an hour over the tree.
 tidy/%:
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) -fno-caret-diagnostics -Iapi \
-		-DSIMD_ISA=portable -DSIMD_BITS=32 $(TIDY_FLAGS)
+		-Xclang -analyzer-config -Xclang max-nodes=20000 -DSIMD_ISA=portable -DSIMD_BITS=32 $(TIDY_FLAGS)
 
 lint-python: $(VENV)/installed
 	$(PYTHON) -m ruff check
