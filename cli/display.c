@@ -62,7 +62,34 @@ static void print_plan(const char *name, const kw_problem *problem, const kw_rep
     print_count(report, "threads", "thread", "\n");
 }
 
+/* The method line shows what the solver ended with. */
+static void print_fallback(const kw_report *report) {
+    if (kw_report_number(report, "fell_back") != 1) {
+        return;
+    }
+    printf("fallback   the first choice stalled or broke down, so the solver fell back");
+    if (strcmp(word(report, "precond"), "sweep") == 0 && kw_report_number(report, "shift") > 0) {
+        printf(" to a sweep with shift %.2g", kw_report_number(report, "shift"));
+    } else if (strcmp(word(report, "method"), "direct") == 0) {
+        printf(" to the direct method");
+    } else {
+        printf(" to a sturdier one");
+    }
+    putchar('\n');
+}
+
+static void print_memory(const kw_report *report) {
+    printf("memory     %.0f MiB planned, of a budget of %.0f MiB\n",
+           kw_report_number(report, "planned_mib"), kw_report_number(report, "budget_mib"));
+    if (has(report, "mib_per_step")) {
+        printf("growth     %.3g MiB for each GMRES step, restarting after ",
+               kw_report_number(report, "mib_per_step"));
+        print_count(report, "restart", "step", "\n");
+    }
+}
+
 static void print_outcome(const kw_report *report) {
+    print_fallback(report);
     printf("solve      %s ",
            kw_report_number(report, "converged") != 0 ? "converged in" : "NOT CONVERGED after");
     print_count(report, "iterations", "step", "");
@@ -104,8 +131,7 @@ kw_status display_report(const arguments *given, const kw_problem *problem,
         if (has(report, "converged")) {
             print_outcome(report);
         } else {
-            printf("memory     %.0f MiB planned, of a budget of %.0f MiB\n",
-                   kw_report_number(report, "planned_mib"), kw_report_number(report, "budget_mib"));
+            print_memory(report);
         }
     }
     return KW_OK;

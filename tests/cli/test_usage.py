@@ -35,6 +35,13 @@ def test_report_is_short_and_quiet_is_silent(command):
     assert list(command.folder.iterdir()) == []
 
 
+def test_report_tells_of_a_fallback_and_of_growing_memory(command):
+    singular = command("solve", "line", "--k", 0, "--method", "cocg", status=3)
+    assert "fell back" in singular.stdout
+    assert "fell back" not in command("solve", "line", "--method", "cocg").stdout
+    assert "MiB for each GMRES step" in command("info", "line", "--method", "gmres").stdout
+
+
 def test_progress_shows_on_a_terminal(command):
     terminal, its_other_end = pty.openpty()
     line = command.line("solve", "line", "--method", "gmres", "--json")
