@@ -43,6 +43,16 @@ def test_manual_and_help_list_the_same_options(command):
         assert all(word in page and f"`{word}`" in pages for word in choices.split("|"))
 
 
+@pytest.mark.parametrize(
+    "options", ["--method gmres --check 1", "--method lowrank", "--degree auto --accuracy 0.1"]
+)
+def test_manual_names_each_key_of_the_summary(command, options):
+    summary = command.json("solve", "wedge", "--cells", 16, "--k", "6,3,4", *options.split())
+    keys = {*summary, *(key for part in summary.values() if isinstance(part, dict) for key in part)}
+    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ["command", "results"])
+    assert keys <= set(re.findall(r"`(\w+)`", pages))
+
+
 def test_tutorial(command):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
     environment = os.environ | {
