@@ -21,6 +21,10 @@ kw_status files_load_problem(const char *name, const char *const *settings, kw_p
  * kronwave did not write are kept. */
 kw_status files_save_result(const char *folder, const kw_problem *problem, const kw_result *result);
 
+/* The summary that files_save_result would write, as JSON. The caller frees it. */
+kw_status files_summary_text(const kw_problem *problem, const kw_result *result, char **text);
+void files_free_text(char *text);
+
 /* Writes "A", "M", "A0", "M0" or "b" in Matrix Market format, whole or not at all. `is_cancelled`
  * is NULL, or is asked now and then. */
 kw_status files_export_matrix(const char *path, kw_solver *solver, const char *matrix,

@@ -5,6 +5,7 @@
 #include "cli/files/text.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { RESULT_FORMAT = 1, LARGEST_SUMMARY_MIB = 1024 };
@@ -108,6 +109,20 @@ void summary_print(const json_t *summary, FILE *stream) {
     json_dumpf(summary, stream, JSON_INDENT(2));
     fputc('\n', stream);
 }
+
+kw_status files_summary_text(const kw_problem *problem, const kw_result *result, char **text) {
+    json_t *summary;
+    OBTAIN(summary, summary_create(problem, kw_result_report(result)));
+    *text = json_dumps(summary, 0);
+    json_decref(summary);
+    if (!*text) {
+        error_set("out of memory for the summary");
+        return KW_OUT_OF_MEMORY;
+    }
+    return KW_OK;
+}
+
+void files_free_text(char *text) { free(text); }
 
 static kw_status read_any_format(pool *memory, const char *folder, bytes *text, json_t **summary) {
     path_text path = path_join(folder, SUMMARY_FILE);

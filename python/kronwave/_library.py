@@ -78,6 +78,8 @@ _FILES: dict[str, tuple[Any, ...]] = {
     "files_last_error": (c_char_p,),
     "files_load_problem": (_status, c_char_p, POINTER(c_char_p), _new, _new),
     "files_save_result": (_status, c_char_p, _handle, _handle),
+    "files_summary_text": (_status, _handle, _handle, _new),
+    "files_free_text": (None, _handle),
     "files_export_matrix": (_status, c_char_p, _handle, c_char_p, IsCancelled),
     "files_open_result": (_status, c_char_p, _new),
     "files_close_result": (None, _handle),

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Callable, Mapping
-from ctypes import c_int64, c_uint64
+from ctypes import c_int64, c_uint64, string_at
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._calls import Function, Handle, compute
+from ._calls import Function, Handle, call, compute
 from ._convert import Complexes, Reals, StrPath, array, integer, read_report, text, view
 from ._library import files, lib
 
@@ -180,10 +180,12 @@ class Result:
 
 def solved(problem: Handle, expansion: Handle) -> Result:
     """The result that a solver made."""
+    summary = Handle(files.files_free_text)
+    call(files.files_summary_text, problem, expansion, summary.out)
     return Result(
         expansion,
         read_report(lib.kw_problem_report(problem)),
-        read_report(lib.kw_result_report(expansion)),
+        json.loads(string_at(summary._as_parameter_)),
         lambda folder: compute(files.files_save_result, folder, problem, expansion),
     )
 

@@ -88,7 +88,7 @@ def test_a_saved_result_is_the_same(result, tmp_path):
     assert np.array_equal(loaded.coefficients, result.coefficients)
     assert np.array_equal(loaded.at().evaluate([0, 1, 0]), result.at().evaluate([0, 1, 0]))
     assert loaded.variables == ["left", "tilt", "bump"]
-    assert loaded.summary["history"] == result.summary["history"]
+    assert loaded.summary == result.summary
     assert [axis[-1] for axis in loaded.coordinates] == [2, 1]
     with pytest.raises(ValueError, match="third"):
         kronwave.load(tmp_path / "third")
