@@ -20,6 +20,7 @@ Function = Any  # of a C library
 class NotConverged(RuntimeError):
     """The solve missed its tolerance. `result` holds the last iterate and its summary."""
 
+    __module__ = "kronwave"  # as tracebacks and pickles should name it
     result: "Result"
 
     def __reduce__(self) -> tuple[Any, ...]:

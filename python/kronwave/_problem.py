@@ -157,10 +157,18 @@ class _Builder:
         compute(add, self.problem, label, *details, bounds, _make_law(law))
 
     def kl(
-        self, kernel: str, length: ArrayLike, terms: int, relative_std: float, smoothness: float = 0
+        self,
+        kernel: str,
+        length: ArrayLike,
+        terms: int,
+        relative_std: float,
+        smoothness: float | None = None,
     ) -> tuple[object, ...]:
+        if smoothness is not None and kernel != "matern":
+            raise ValueError("smoothness applies to the matern kernel alone; remove it")
+        nu = 1.5 if smoothness is None else float(smoothness)
         lengths, count = self.each_axis(length, "length"), integer(terms, "terms")
-        return text(kernel), lengths.ctypes, float(smoothness), count, float(relative_std)
+        return text(kernel), lengths.ctypes, nu, count, float(relative_std)
 
     def add_source(
         self, at: ArrayLike | None = None, field: ArrayLike | None = None, amplitude: complex = 1

@@ -34,6 +34,9 @@ def load_problem(source: Problem | StrPath, options: Mapping[str, Option]) -> tu
     """The kw_problem and its kw_options, in which `options` override a problem file's."""
     settings = Handle(lib.kw_options_destroy)
     if isinstance(source, Problem):
+        for name in ("cells", "boundary", "k", "theta"):
+            if options.get(name) is not None:
+                raise ValueError(f"the option {name} cannot change a Problem; make another Problem")
         call(lib.kw_options_create, settings.out)
         set_options(settings, options)
         return source._handle, settings

@@ -10,6 +10,7 @@ import kronwave
 
 SMALL_WEDGE = {"degree": 2, "cells": 32, "k": (10, 5, 7)}
 FLAT = {"wavenumber": np.full((9, 13), 3.0), "sources": [{"at": (0.5, 0.5)}]}
+ROUGH = {"kernel": "exponential", "length": 1, "terms": 2, "relative_std": 0.01}
 
 
 @pytest.mark.filterwarnings("ignore:the top degree")
@@ -49,11 +50,11 @@ boundary: {default: neumann, x_max: absorbing, z_min: dirichlet}
 medium: {frequency: 4, velocity: {file: v.npy}}
 random:
   - {name: top, relative: 0.05, region: {y: [0, 40], z: [30, 100]}}
-  - {kl: {kernel: exponential, length: [50, 30, 20], terms: 2, relative_std: 0.01}}
+  - {kl: {kernel: matern, length: [50, 30, 20], terms: 2, relative_std: 0.01}}
 sources: [{at: [10, 30, 50], amplitude: [1, 2]}, {file: f.npy}]
 solver: {degree: 1, tol: 1e-3}
 """)
-    kl = {"kernel": "exponential", "length": (50, 30, 20), "terms": 2, "relative_std": 0.01}
+    kl = {"kernel": "matern", "length": (50, 30, 20), "terms": 2, "relative_std": 0.01}
     top = {"name": "top", "relative": 0.05, "region": {"y": (0, 40), "z": (30, 100)}}
     problem = kronwave.Problem(
         size=(80, 90, 100),
@@ -87,6 +88,7 @@ solver: {degree: 1, tol: 1e-3}
         ({"random": [{"mode": np.ones(13)}]}, ValueError, "mode has shape"),
         ({"random": [{"relative": 0.1, "region": {"z": (0, 1)}}]}, ValueError, "'z'"),
         ({"random": [{"relative": 0.1, "law": "cauchy"}]}, ValueError, "cauchy"),
+        ({"random": [{"kl": ROUGH | {"smoothness": 2}}]}, ValueError, "matern kernel alone"),
         ({"sources": [{"at": 0.5}]}, ValueError, r"sources\[0\]: at has shape"),
         ({"receivers": [(0, 0), (2, 0)]}, ValueError, r"receivers\[1\].*outside"),
     ],
@@ -109,6 +111,12 @@ def test_a_bad_problem_is_refused_with_the_cause(change, error, message):
 def test_a_bad_solve_is_refused_with_the_cause(problem, options, message):
     with pytest.raises(ValueError, match=message):
         kronwave.solve(problem, **options)
+
+
+@pytest.mark.parametrize("option", [{"boundary": "dirichlet"}, {"cells": 4}, {"theta": 0.2}])
+def test_options_cannot_reshape_a_problem(option):
+    with pytest.raises(ValueError, match="cannot change a Problem"):
+        kronwave.solve(kronwave.Problem(**FLAT), **option)
 
 
 def test_not_converging_raises_and_still_gives_the_result():
