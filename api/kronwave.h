@@ -52,7 +52,7 @@ const char *kw_version(void);
 /* ---- Reports: named values, such as "residual" or "seconds.total" ---------------------------- */
 
 /* A report belongs to the handle that it came from, and lasts until that is changed or destroyed.
- * Later releases may add keys. */
+ * The manual's page on the command lists the keys of a solve. Later releases may add keys. */
 typedef struct kw_report kw_report;
 
 typedef enum kw_value_type {
@@ -203,7 +203,8 @@ typedef struct kw_solver kw_solver;
 typedef struct kw_result kw_result;
 
 /* Checks the problem and chooses the method, but does no long work. The solver no longer needs the
- * problem, system or options once it is made. */
+ * problem, system or options once it is made. It ignores the options theta, k, cells and boundary,
+ * which are for kw_problem_create_builtin. */
 kw_status kw_solver_create(const kw_problem *problem, const kw_options *options,
                            kw_solver **solver);
 kw_status kw_solver_create_for_system(const kw_system *system, const kw_options *options,
@@ -214,7 +215,8 @@ void kw_solver_destroy(kw_solver *solver);
 const kw_report *kw_solver_report(const kw_solver *solver);
 
 /* Called from the solving thread after each step, with the stage ("solve", "check", ...) and the
- * relative residual. Anything but 0 cancels the solve. */
+ * relative residual. Under "check", `step` counts the draws. Anything but 0 cancels the solve. A
+ * NULL monitor removes the earlier one. */
 typedef int (*kw_monitor)(void *context, const char *stage, int step, double residual);
 void kw_solver_set_monitor(kw_solver *solver, kw_monitor monitor, void *context);
 
@@ -233,7 +235,7 @@ kw_status kw_solver_run(kw_solver *solver, kw_result **result);
 
 /* Solves A X = B on the caller's blocks. B has `b_columns` columns, the rest being zero: 1 for a
  * deterministic source, up to p for a random one. X is the starting guess if `use_guess` is
- * nonzero. */
+ * nonzero. B and X must not overlap. X is held in full, so the method cannot be "lowrank". */
 kw_status kw_solver_solve(kw_solver *solver, const kw_complex *b, int64_t ldb, int b_columns,
                           kw_complex *x, int64_t ldx, int use_guess);
 
@@ -244,7 +246,8 @@ kw_status kw_solver_rhs(const kw_solver *solver, kw_complex *b);
  * shifted Laplacian "M0". X and Y must not overlap. */
 kw_status kw_solver_apply(kw_solver *solver, const char *matrix, const kw_complex *x, int64_t ldx,
                           kw_complex *y, int64_t ldy);
-/* Y = P⁻¹ X to full accuracy, for the solver's preconditioner P. X and Y must not overlap. */
+/* Y = P⁻¹ X to full accuracy, for the solver's preconditioner P, which is A itself under the method
+ * "direct". Set the option precond to be sure of P. X and Y must not overlap. */
 kw_status kw_solver_precondition(kw_solver *solver, const kw_complex *x, int64_t ldx, kw_complex *y,
                                  int64_t ldy);
 
@@ -293,6 +296,7 @@ const kw_complex *kw_result_chaos_factor(const kw_result *result);
 
 /* v_j, of a factored result too. v_0 is the mean. */
 kw_status kw_result_coefficient(const kw_result *result, int j, kw_complex *field);
+/* Of Re u and of Im u. Here and in kw_result_sobol, either output may be NULL. */
 kw_status kw_result_variance(const kw_result *result, double *of_re, double *of_im);
 /* s fields each: every variable's share of E|u - Eu|², and 0 where there is no variance. */
 kw_status kw_result_sobol(const kw_result *result, double *first, double *total);

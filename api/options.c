@@ -34,7 +34,7 @@ static const option TABLE[] = {
      "built-in problems: relative spread of the wavenumber (0.1)"},
     {"k", REAL_LIST, AT(k), "K[,K,K]", 0, 1e9, NULL,
      "built-in problems: mean wavenumbers (50 for line; 30,15,20 for wedge)"},
-    {"cells", INTEGER_LIST, AT(cells), "N[,N]", 1, 1e9, NULL,
+    {"cells", INTEGER_LIST, AT(cells), "N[,N[,N]]", 1, 1e9, NULL,
      "cells on all axes or on each (built-in problems: 15 or more per wavelength)"},
     {"boundary", WORD, AT(boundary), "absorbing|dirichlet|neumann", 0, 0,
      WORDS("absorbing", "dirichlet", "neumann"), "the condition on every face (absorbing)"},
