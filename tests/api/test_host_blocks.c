@@ -1,6 +1,7 @@
 /* Applying, preconditioning and solving on a host's own blocks. */
 #include "tests/support/host.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { N = WEDGE_N, P = WEDGE_P, LD = WEDGE_LD };
@@ -106,7 +107,8 @@ static void a_good_guess_saves_steps(void **state) {
         assert_int_equal(reported(solver, "iterations"), 0);
         x[N / 2].re += 1e-7;
         expect_ok(kw_solver_solve(solver, y, LD, P, x, LD, 1));
-        assert_in_range(reported(solver, "iterations"), 1, from_zero - 1);
+        double most = fmax(1, from_zero - 1); /* the direct method always takes one */
+        assert_in_range(reported(solver, "iterations"), 1, most);
         expect_ok(kw_solver_apply(solver, "A", x, LD, z, LD));
         expect_near(host_distance(z, LD, y, LD, N, P), 0, 1e-8);
         kw_solver_destroy(solver);

@@ -16,6 +16,8 @@ const char *const HOST_METHODS[] = {
     "method=gmres precond=mean block-solver=fft",
     "method=gmres precond=csl side=left",
     "method=fgmres precond=mean-csl restart=8",
+    "method=stationary",
+    "method=direct",
     NULL,
 };
 
