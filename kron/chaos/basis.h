@@ -17,9 +17,6 @@ typedef struct {
     int32_t *raised; /* for basis_raise */
 } chaos_basis;
 
-/* p, as a real number so that it cannot overflow. */
-double basis_size_for(int variables, int degree);
-
 /* Refuses at once what is past the limits. */
 status_code basis_check_size(int variables, int degree);
 
