@@ -67,7 +67,7 @@ static void print_fallback(const kw_report *report) {
     if (kw_report_number(report, "fell_back") != 1) {
         return;
     }
-    printf("fallback   the first choice stalled or broke down, so the solver fell back");
+    printf("fallback   the first choice made too little progress, so the solver fell back");
     if (strcmp(word(report, "precond"), "sweep") == 0 && kw_report_number(report, "shift") > 0) {
         printf(" to a sweep with shift %.2g", kw_report_number(report, "shift"));
     } else if (strcmp(word(report, "method"), "direct") == 0) {
