@@ -25,8 +25,9 @@ def install(checkout, source, folder, **variables):
 
 def check_installation(checkout, programs):
     script = "import kronwave; print(kronwave._library.lib._name, kronwave.load('out').mean[32])"
-    solve = [programs / "kronwave", "solve", "line", "--json", "--quiet", "--out", "out"]
-    assert json.loads(checkout.run(*solve, cwd=programs.parent))["converged"]
+    solve = [programs / "kronwave", "solve", "line", "--out", "out"]
+    checkout.run(*solve, cwd=programs.parent)
+    assert json.loads((programs.parent / "out/summary.json").read_text())["converged"]
     library, mean = checkout.run(programs / "python", "-c", script, cwd=programs.parent).split()
     assert library.startswith(str(programs.parent))
     assert complex(mean) == pytest.approx(2.3791467e-04 + 7.7008664e-03j)

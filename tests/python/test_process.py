@@ -10,7 +10,7 @@ import kronwave
 PRELUDE = """
 import os, signal, threading, kronwave
 SMALL = dict(degree=2, cells=64, k=(10, 5, 7), threads=2)
-ENDLESS = dict(method="gmres", precond="none", restart=5, max_iter=10**7, tol=1e-16, degree=2)
+ENDLESS = dict(degree=1, method="gmres", precond="none", tol=1e-15)  # thousands of steps
 
 def in_child(action):
     if (child := os.fork()) == 0:
