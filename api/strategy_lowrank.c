@@ -16,7 +16,7 @@ enum {
 
 /* Where low rank is worth a thought, a full-rank solve takes as long for each unknown as this many
  * operations in dense products do. */
-static const double FULL_RANK_WORK = 1.5e4;
+static const double FULL_RANK_WORK = 1.3e4;
 
 status_code strategy_check_lowrank(const solve_request *request) {
     precond_kind precond = request->options.precond;
