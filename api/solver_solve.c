@@ -162,8 +162,8 @@ static const char *advice_for(const kw_options *options, krylov_outcome outcome)
     if (outcome.residual < 1e-10) {
         return "rounding allows no better on this system; raise tol";
     }
-    return "the system may be singular or close to a resonance; try an absorbing face, another "
-           "wavenumber, a larger tol, or method gmres with precond mean-csl";
+    return "the system may be singular or close to a resonance; try another wavenumber, absorbing "
+           "faces if it has none, a larger tol, or method gmres with precond mean-csl";
 }
 
 status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome) {

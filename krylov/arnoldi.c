@@ -4,16 +4,12 @@
 
 #include <math.h>
 
-static double complex *column_of(const arnoldi *small, int j) {
-    return small->triangle + (int64_t)j * (j + 1) / 2;
-}
-
 status_code arnoldi_create(arena *memory, int most_columns, arnoldi **small) {
     int64_t m = most_columns + 1;
     arnoldi *made;
     ALLOCATE(memory, made, 1);
     made->parts = parallel_threads();
-    ALLOCATE(memory, made->triangle, m * (m + 1) / 2);
+    ALLOCATE(memory, made->columns, m);
     ALLOCATE(memory, made->rhs, m);
     ALLOCATE(memory, made->sines, m);
     ALLOCATE(memory, made->cosines, m);
@@ -29,11 +25,11 @@ void arnoldi_start(arnoldi *small, double beta) {
     small->rhs[0] = beta;
 }
 
-double complex *arnoldi_next_column(arnoldi *small) { return column_of(small, small->size); }
+double complex *arnoldi_next_column(arnoldi *small) { return small->columns[small->size]; }
 
 double arnoldi_append(arnoldi *small, double below) {
     int j = small->size;
-    double complex *h = column_of(small, j);
+    double complex *h = small->columns[j];
     for (int i = 0; i < j; i++) {
         double complex upper = small->cosines[i] * h[i] + small->sines[i] * h[i + 1];
         h[i + 1] = small->cosines[i] * h[i + 1] - conj(small->sines[i]) * h[i];
@@ -61,7 +57,7 @@ const double complex *arnoldi_new_weights(arnoldi *small) {
         y[i] = small->rhs[i];
     }
     for (int j = small->size - 1; j >= 0; j--) {
-        const double complex *h = column_of(small, j);
+        const double complex *h = small->columns[j];
         double complex best = y[j] / h[j];
         for (int i = 0; i < j; i++) {
             y[i] -= h[i] * best;

@@ -7,7 +7,7 @@
 
 typedef struct arnoldi {
     int size;                 /* columns of H so far */
-    double complex *triangle; /* packed by columns */
+    double complex **columns; /* of the triangle; the caller gives column j room for j + 1 */
     double complex *rhs, *sines;
     double *cosines;
     double complex *applied; /* the y that X already holds */

@@ -21,8 +21,12 @@ int krylov_vector_count(krylov_settings settings, int steps) {
 
 static status_code grow(krylov_solver *solver, int count) {
     for (; solver->vector_count < count; solver->vector_count++) {
+        int j = solver->vector_count;
+        if (j < solver->settings.restart) {
+            ALLOCATE(&solver->memory, solver->arnoldi->columns[j], j + 1);
+        }
         TRY(block_allocate(&solver->memory, solver->rows, solver->columns,
-                           solver->settings.precision, &solver->vectors[solver->vector_count]));
+                           solver->settings.precision, &solver->vectors[j]));
     }
     return STATUS_OK;
 }
@@ -186,7 +190,8 @@ static status_code iterate(iteration *it) {
     if (!it->residual_is_true) {
         TRY(iteration_refresh(it, r));
     }
-    return isfinite(it->outcome.residual) ? STATUS_OK : settle(it, r);
+    bool was_under_way = it->outcome.ending == KRYLOV_OUT_OF_STEPS;
+    return was_under_way ? STATUS_OK : settle(it, r);
 }
 
 status_code krylov_solve(krylov_solver *solver, const linear_system *system, krylov_goal goal,
