@@ -145,11 +145,6 @@ static status_code create(const wave_problem *problem, const kw_system *system,
     return STATUS_OK;
 }
 
-status_code solver_create(const wave_problem *problem, const kw_options *options,
-                          kw_solver **solver) {
-    return create(problem, NULL, options, 0, solver);
-}
-
 status_code solver_create_beside(const kw_solver *first, double held_bytes,
                                  const wave_problem *problem, kw_options options,
                                  kw_solver **solver) {
@@ -164,7 +159,7 @@ static status_code create_checked(const wave_problem *problem, const kw_options 
                                   kw_solver **solver) {
     problem_warnings warnings;
     TRY(problem_check(problem, &warnings));
-    TRY(solver_create(problem, options, solver));
+    TRY(create(problem, NULL, options, 0, solver));
     for (int k = 0; k < warnings.count; k++) {
         report_append_text(&(*solver)->report, "warnings", "%s", warnings.lines[k]);
     }

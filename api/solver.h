@@ -40,11 +40,8 @@ struct kw_solver {
 
 /* These run on the calling thread's present thread count: public calls set it first. */
 
-/* For a checked problem. The degree is that of `options`, or else the problem's own. */
-status_code solver_create(const wave_problem *problem, const kw_options *options,
-                          kw_solver **solver);
-
-/* One on `first`'s threads, and within what it and `held_bytes` leave of its memory budget. */
+/* A solver for a checked problem on `first`'s threads, and within what it and `held_bytes` leave of
+ * its memory budget. */
 status_code solver_create_beside(const kw_solver *first, double held_bytes,
                                  const wave_problem *problem, kw_options options,
                                  kw_solver **solver);

@@ -42,12 +42,6 @@ static double between(drawn *d, double low, double high) {
     return low * pow(high / low, draw_unit(&d->stream));
 }
 
-static void *zeros(drawn *d, int64_t count, size_t size) {
-    void *data = arena_allocate(&d->memory, (size_t)count, size);
-    expect_or_fail(data != NULL, __FILE__, __LINE__, "out of memory\n");
-    return data;
-}
-
 static void draw_domain(drawn *d) {
     static const int sizes[3][7] = {
         {1, 2, 3, 13, 31, 64, 101}, {1, 2, 3, 5, 8, 13, 17}, {1, 2, 3, 4, 5, 6, 7}};
@@ -89,7 +83,7 @@ static void draw_wavenumber(drawn *d) {
     int64_t nodes = grid_node_count(d->grid);
     double kh = pick(d, 5) == 0 ? between(d, 1e-7, 1e-2) : between(d, 0.03, 3);
     double contrast = pick(d, 2) ? 1 : between(d, 1, 10);
-    double *k = zeros(d, nodes, sizeof *k);
+    double *k = room_for(&d->memory, nodes, sizeof *k);
     bool is_rough = pick(d, 2);
     for (int64_t i = 0; i < nodes; i++) {
         bool is_fast = is_rough ? pick(d, 2) : 3 * i > nodes;
@@ -97,7 +91,7 @@ static void draw_wavenumber(drawn *d) {
     }
     expect_ok(kw_problem_set_wavenumber(d->problem, k));
 
-    double *mode = zeros(d, nodes, sizeof *mode);
+    double *mode = room_for(&d->memory, nodes, sizeof *mode);
     for (int l = pick(d, 4); l > 0; l--) {
         double strength = between(d, 0.002, 0.2);
         int64_t first = pick(d, (int)nodes);
@@ -121,8 +115,8 @@ static int64_t unknown_at(const box_grid *grid, int64_t at, double *weight) {
 /* One time in twenty the source is zero. */
 static void draw_source(drawn *d) {
     int64_t nodes = grid_node_count(d->grid);
-    double complex *f = zeros(d, nodes, sizeof *f);
-    d->rhs = zeros(d, nodes, sizeof *d->rhs);
+    double complex *f = room_for(&d->memory, nodes, sizeof *f);
+    d->rhs = room_for(&d->memory, nodes, sizeof *d->rhs);
     double amplitude = pick(d, 20) == 0 ? 0 : between(d, 1e-20, 1e20);
     bool is_point = pick(d, 2);
     int64_t point = pick(d, (int)grid_unknown_count(d->grid));
@@ -142,8 +136,8 @@ static double plain_residual(drawn *d, const kw_result *result, double *noise) {
     int64_t nodes = grid_node_count(d->grid);
     int64_t n = grid_unknown_count(d->grid);
     const chaos_basis *basis = &result->basis.chaos;
-    double complex *field = zeros(d, nodes, sizeof *field);
-    block x = block_of(zeros(d, n * basis->size, sizeof *field), n, basis->size, n);
+    double complex *field = room_for(&d->memory, nodes, sizeof *field);
+    block x = block_of(room_for(&d->memory, n * basis->size, sizeof *field), n, basis->size, n);
     block r = widened(&d->memory, x);
     for (int j = 0; j < basis->size; j++) {
         expect_ok(kw_result_coefficient(result, j, (kw_complex *)field));
@@ -188,8 +182,8 @@ static bool run(drawn *d, int recipe) {
     kw_options *options = options_for(d, recipe);
     kw_solver *solver;
     kw_result *result = NULL;
-    kw_status status = kw_solver_create(d->problem, options, &solver);
-    status = status == KW_OK ? kw_solver_run(solver, &result) : status;
+    expect_ok(kw_solver_create(d->problem, options, &solver));
+    kw_status status = kw_solver_run(solver, &result);
     expect_or_fail(status == KW_OK || status == KW_NOT_CONVERGED, __FILE__, __LINE__,
                    "draw %d, recipe %d: %s\n", d->seed, recipe, kw_last_error());
 

@@ -145,9 +145,9 @@ static void hopeless_solves_end_early_and_say_so(void **state) {
         too_tight.goal.tolerance = 1e-25;
         example poisoned = example_with(5, 0.7);
         poisoned.inverse.entries[7] = NAN;
-        example *examples[] = {&singular, &too_tight, &poisoned};
+        example examples[] = {singular, too_tight, poisoned};
         for (int k = 0; k < COUNT_OF(examples); k++) {
-            assert_in_range(solve(examples[k], METHODS[m]).ending, KRYLOV_STALLED,
+            assert_in_range(solve(&examples[k], METHODS[m]).ending, KRYLOV_STALLED,
                             KRYLOV_BROKE_DOWN);
         }
 

@@ -3,9 +3,11 @@
 #include "kron/chaos/moments.h"
 #include "tests/support/expect.h"
 
-static void *room_for(arena *memory, int64_t count, size_t size) {
+void *room_for(arena *memory, int64_t count, size_t size) {
     void *data = arena_allocate(memory, (size_t)count, size);
-    expect_or_fail(data != NULL, __FILE__, __LINE__, "out of memory\n");
+    if (!data) {
+        abort();
+    }
     return data;
 }
 

@@ -19,6 +19,9 @@ void plain_galerkin(const random_medium *medium, const chaos_basis *basis, doubl
 int64_t plain_unknown(const box_grid *grid, const int64_t node[MAX_DIMENSION]);
 double plain_weight(const box_grid *grid, const int64_t node[MAX_DIMENSION]);
 
+/* Zeroed items, or the end of the test program. */
+void *room_for(arena *memory, int64_t count, size_t size);
+
 /* A grid on a box of unequal sides. `faces` has a letter of "adn" for x_min, x_max, y_min, ... */
 box_grid grid_with(const char *faces, int64_t nx, int64_t ny, int64_t nz);
 
