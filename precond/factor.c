@@ -113,6 +113,7 @@ static status_code lay_out(arena *memory, arena *temporary, const stencil *s,
     int64_t row_count = 0;
     int64_t inverse_bytes = 0;
     int64_t w_bytes = 0;
+    f->front_count = tree->front_count;
     ALLOCATE(memory, f->fronts, tree->front_count);
     for (int i = 0; i < tree->front_count; i++) {
         f->fronts[i] = shape_of(s, tree, f, i);
@@ -163,6 +164,15 @@ status_code factor_create(arena *memory, const stencil *s, precision_kind precis
 }
 
 bool factor_is_exact(const factor *f) { return f->growth < 100; }
+
+/* A front applies its inverse once and W twice, and each real entry scales a complex number. */
+double factor_flops(const factor *f) {
+    double flops = 0;
+    for (const factor_front *node = f->fronts; node < f->fronts + f->front_count; node++) {
+        flops += 4.0 * node->parts * node->pivots * (node->pivots + 2 * node->border_size);
+    }
+    return flops;
+}
 
 double factor_bytes(const box_grid *grid, bool is_shifted, precision_kind precision, int columns) {
     double indices = 36; /* for each unknown: its position, and its share of the fronts' rows */

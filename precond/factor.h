@@ -13,6 +13,9 @@ status_code factor_create(arena *memory, const stencil *s, precision_kind precis
 /* Whether no pivot was small, so that a solve is as accurate as its precision allows. */
 bool factor_is_exact(const factor *f);
 
+/* The real operations that solving for one column takes. */
+double factor_flops(const factor *f);
+
 /* X = S⁻¹ B, for any number of columns. B and X may be the same block. */
 block_map factor_map(factor *f);
 

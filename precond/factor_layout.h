@@ -32,6 +32,7 @@ struct factor {
     int n;
     precision_kind precision;
     int *position; /* of each unknown */
+    int front_count;
     factor_front *fronts;
     int branch_count, crown_count;
     branch *branches;

@@ -2,7 +2,7 @@
 
 #include "kron/galerkin.h"
 #include "krylov/orthogonal.h"
-#include "precond/dissection.h"
+#include "precond/factor.h"
 #include "precond/preconditioner.h"
 
 #include <stdlib.h>
@@ -60,15 +60,13 @@ static status_code prepare_preconditioner(workbench *w, precond_kind kind,
     return STATUS_OK;
 }
 
-/* For each column, a front applies its pivot block once and its border block twice. */
-static status_code count_factor_flops(arena *memory, const box_grid *grid, int columns,
-                                      double *flops) {
-    dissection tree;
-    TRY(dissection_create(memory, grid, &tree));
-    for (const front *f = tree.fronts; f < tree.fronts + tree.front_count; f++) {
-        *flops += 8.0 * columns * f->pivots * (f->pivots + 2 * f->border_size);
-    }
-    return STATUS_OK;
+static status_code count_factor_flops(const stencil *mean, int columns, double *flops) {
+    arena temporary = {0};
+    factor *made;
+    status_code status = factor_create(&temporary, mean, PRECISION_SINGLE, 1, &made);
+    *flops = status == STATUS_OK ? columns * factor_flops(made) : 0;
+    arena_free(&temporary);
+    return status;
 }
 
 static status_code prepare_orthogonalise(arena *memory, workbench *w, kernel *out) {
@@ -102,10 +100,10 @@ status_code kernel_prepare(arena *memory, const bench_case *c, const random_medi
     case WORK_FFT:
         return prepare_preconditioner(w, PRECOND_MEAN, BLOCK_SOLVER_FFT);
     case WORK_FACTOR:
-        TRY(count_factor_flops(memory, &medium->grid, w->op.p, &out->flops));
+        TRY(count_factor_flops(w->op.mean, w->op.p, &out->flops));
         return prepare_preconditioner(w, PRECOND_MEAN, BLOCK_SOLVER_FACTOR);
     case WORK_SWEEP:
-        TRY(count_factor_flops(memory, &medium->grid, w->op.p + below_top, &out->flops));
+        TRY(count_factor_flops(w->op.mean, w->op.p + below_top, &out->flops));
         return prepare_preconditioner(w, PRECOND_SWEEP, BLOCK_SOLVER_FACTOR);
     default:
         w->map = operator_map(&w->op);
