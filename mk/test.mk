@@ -22,8 +22,10 @@ test-isas: $(KERNEL_TESTS) | test-c
 	@for isa in $(filter-out avx512,$(ISAS)); do echo "KRONWAVE_ISA=$$isa"; for program in $^; do \
 		KRONWAVE_ISA=$$isa KRONWAVE_DRAWS=20 $$program || exit 1; done; done
 
+# The tests that need the command alone, and not the Python package.
 test-command: $(BUILD)/kronwave $(VENV)/installed | test-isas
-	KRONWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest tests/cli $(PYTEST_ARGS)
+	KRONWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest tests/cli \
+		--ignore tests/cli/test_export.py -k "not test_tutorial" $(PYTEST_ARGS)
 
 test-python: all $(VENV)/installed
 	KRONWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest $(PYTEST_ARGS)
