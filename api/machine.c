@@ -1,5 +1,6 @@
 #include "api/machine.h"
 
+#include <cblas.h>
 #include <fcntl.h>
 #include <math.h>
 #include <omp.h>
@@ -92,6 +93,10 @@ double machine_peak_bytes(void) {
     struct rusage usage = {0};
     getrusage(RUSAGE_SELF, &usage);
     return 1024 * number_in("/proc/self/status", "VmHWM:", (double)usage.ru_maxrss);
+}
+
+bool machine_blas_has_own_threads(void) {
+    return openblas_get_parallel() == OPENBLAS_THREAD && openblas_get_num_threads() > 1;
 }
 
 int machine_use_threads(int threads) {

@@ -1,6 +1,8 @@
 /* What the machine has, and what the process has taken. */
 #pragma once
 
+#include <stdbool.h>
+
 /* Bytes that the process may still take: the least that the machine, its cgroups and its address
  * space limit have free. */
 double machine_free_bytes(void);
@@ -12,3 +14,6 @@ double machine_peak_bytes(void);
  * for machine_restore_threads. The setting belongs to the calling thread alone. */
 int machine_use_threads(int threads);
 void machine_restore_threads(int host_threads);
+
+/* Whether the loaded OpenBLAS starts threads beside OpenMP's. */
+bool machine_blas_has_own_threads(void);

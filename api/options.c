@@ -80,12 +80,14 @@ static const kw_options DEFAULTS = {
 
 kw_options options_or_defaults(const kw_options *options) {
     kw_options copy = options ? *options : DEFAULTS;
-    if (copy.accuracy == OPTION_UNSET) {
-        copy.accuracy = 1e-3;
-    } else if (copy.degree == OPTION_UNSET) {
+    if (copy.accuracy != OPTION_UNSET && copy.degree == OPTION_UNSET) {
         copy.degree = DEGREE_AUTO; /* an accuracy has no other use */
     }
     return copy;
+}
+
+double options_accuracy(const kw_options *options) {
+    return options->accuracy == OPTION_UNSET ? 1e-3 : options->accuracy;
 }
 
 /* ---- Names ----------------------------------------------------------------------------------- */

@@ -31,8 +31,8 @@ struct kw_options {
     number_list cells;
     int boundary; /* a boundary_kind, or OPTION_UNSET */
 
-    int degree; /* or OPTION_UNSET for the problem's own, or DEGREE_AUTO */
-    double accuracy;
+    int degree;      /* or OPTION_UNSET for the problem's own, or DEGREE_AUTO */
+    double accuracy; /* or OPTION_UNSET; see options_accuracy */
     method_kind method;
     precond_kind precond;
     block_solver_kind block_solver;
@@ -50,6 +50,9 @@ struct kw_options {
 
 /* A copy of `options`, or the defaults for NULL. */
 kw_options options_or_defaults(const kw_options *options);
+
+/* The truncation error that degree auto aims for. */
+double options_accuracy(const kw_options *options);
 
 /* The word for a value of an option that takes words, as in ("method", METHOD_COCG). */
 const char *option_word(const char *name, int value);

@@ -1,5 +1,7 @@
 #include "api/solver.h"
 
+#include "api/budget.h"
+#include "api/solver_report.h"
 #include "kron/galerkin.h"
 
 #include <inttypes.h>
@@ -13,59 +15,6 @@ static int threads_for(const kw_options *options) {
     return is_given ? (int)min_index(options->threads, MAX_PARTS) : parallel_threads();
 }
 
-static const char *block_solver_word(preconditioner_settings precond) {
-    if (precond.kind == PRECOND_NONE) {
-        return "none";
-    }
-    return precond.blocks.kind == BLOCK_SOLVER_HOST
-               ? "host"
-               : option_word("block-solver", precond.blocks.kind);
-}
-
-status_code solver_report_strategy(kw_solver *solver) {
-    const solve_strategy *strategy = &solver->strategy;
-    kw_report *report = &solver->report;
-    report_set_text(report, "method", option_word("method", strategy->method));
-    preconditioner_settings precond = strategy->precond;
-    precond.kind = precond.kind == PRECOND_EXACT ? PRECOND_NONE : precond.kind;
-    report_set_text(report, "precond", option_word("precond", precond.kind));
-    report_set_text(report, "block_solver", block_solver_word(precond));
-    report_set_text(report, "precision",
-                    strategy->krylov.precision == PRECISION_SINGLE ? "mixed" : "double");
-    report_set_real(report, "shift", strategy->precond.shift);
-    report_set_real(report, "planned_mib", strategy->bytes / MEBIBYTE);
-    if (strategy->step_bytes > 0) {
-        report_set_real(report, "mib_per_step", strategy->step_bytes / MEBIBYTE);
-        report_set_integer(report, "restart", strategy->krylov.restart);
-    } else {
-        report_remove(report, "mib_per_step");
-        report_remove(report, "restart");
-    }
-    return report_status(report);
-}
-
-static status_code choose_and_report(kw_solver *solver) {
-    TRY(strategy_choose(&solver->request, &solver->strategy));
-    const kron_operator *op = &solver->op;
-    kw_report *report = &solver->report;
-    report_set_text(report, "version", KW_VERSION);
-    TRY(solver_report_strategy(solver));
-    report_set_real(report, "budget_mib", solver->request.budget / MEBIBYTE);
-    report_set_text(report, "isa", isa_name(isa_in_use()));
-    report_set_integer(report, "threads", solver->threads);
-    report_set_real(report, "tol", solver->request.options.tol);
-    report_set_integer(report, "n", op->n);
-    report_set_integer(report, "variables", solver->basis.variables);
-    report_set_integer(report, "degree", solver->basis.degree);
-    report_set_integer(report, "basis_size", op->p);
-    report_set_integer(report, "unknowns", op->n * op->p);
-    if (op->mean) {
-        report_set_integer(report, "nnz", (int64_t)galerkin_nonzeros(op));
-    }
-    report_start_list(report, "warnings", KW_TEXT_LIST);
-    return report_status(report);
-}
-
 static status_code set_up_problem(kw_solver *solver, const wave_problem *problem) {
     const random_medium *medium = &problem->medium;
     solve_request *request = &solver->request;
@@ -75,8 +24,7 @@ static status_code set_up_problem(kw_solver *solver, const wave_problem *problem
     }
     TRY(basis_create(&solver->memory, medium->variables, medium->laws, degree, &solver->basis));
 
-    /* The caller's problem and the copy, the right-hand side, and the basis here and in a result.
-     */
+    /* The problem and its copy, the right-hand side, and the basis here and in a result. */
     double nodes = (double)grid_node_count(&medium->grid);
     double p = solver->basis.size;
     request->held_bytes += nodes * sizeof(double) * (2.0 * medium->variables + 3) +
@@ -84,7 +32,7 @@ static status_code set_up_problem(kw_solver *solver, const wave_problem *problem
     request->solution_bytes = nodes * p * sizeof(double complex);
     double least_bytes = request->held_bytes + stencil_bytes(&medium->grid);
     if (least_bytes > request->budget) {
-        return strategy_check_budget(request, least_bytes + request->solution_bytes);
+        return budget_check(request, least_bytes + request->solution_bytes);
     }
 
     TRY(problem_copy(problem, &solver->problem));
@@ -92,7 +40,7 @@ static status_code set_up_problem(kw_solver *solver, const wave_problem *problem
     request->held_bytes += galerkin_bytes(&solver->op, medium->variables);
     ALLOCATE(&solver->memory, solver->rhs, solver->op.n);
     problem_rhs(problem, solver->rhs);
-    return choose_and_report(solver);
+    return STATUS_OK;
 }
 
 static status_code set_up_system(kw_solver *solver, const kw_system *system) {
@@ -110,7 +58,13 @@ static status_code set_up_system(kw_solver *solver, const kw_system *system) {
     request->symmetric = system->symmetric;
     request->held_bytes += (double)system->n * system->term_count * sizeof(double);
     request->solution_bytes = (double)system->n * basis->size * sizeof(double complex);
-    return choose_and_report(solver);
+    return STATUS_OK;
+}
+
+static status_code set_up(kw_solver *solver, const wave_problem *problem, const kw_system *system) {
+    TRY(system ? set_up_system(solver, system) : set_up_problem(solver, problem));
+    TRY(strategy_choose(&solver->request, &solver->strategy));
+    return solver_report_set_up(solver);
 }
 
 /* From a problem or from a system. */
@@ -134,7 +88,7 @@ static status_code create(const wave_problem *problem, const kw_system *system,
         .budget = options->memory != OPTION_UNSET ? options->memory : machine_free_bytes(),
     };
     int host_threads = machine_use_threads(made->threads);
-    status_code status = system ? set_up_system(made, system) : set_up_problem(made, problem);
+    status_code status = set_up(made, problem, system);
     machine_restore_threads(host_threads);
     if (status != STATUS_OK) {
         kw_solver_destroy(made);
@@ -155,15 +109,16 @@ status_code solver_create_beside(const kw_solver *first, double held_bytes,
     return create(problem, NULL, &options, options.memory == OPTION_UNSET ? 0 : held_bytes, solver);
 }
 
-static status_code create_checked(const wave_problem *problem, const kw_options *options,
-                                  kw_solver **solver) {
-    problem_warnings warnings;
-    TRY(problem_check(problem, &warnings));
-    TRY(create(problem, NULL, options, 0, solver));
-    for (int k = 0; k < warnings.count; k++) {
-        report_append_text(&(*solver)->report, "warnings", "%s", warnings.lines[k]);
+/* Unlike the solvers that work beside it, a caller's own has its input checked, and warns. */
+static status_code create_for_caller(const wave_problem *problem, const kw_system *system,
+                                     const kw_options *options, kw_solver **solver) {
+    problem_warnings warnings = {0};
+    if (problem) {
+        TRY(problem_check(problem, &warnings));
     }
-    status_code status = report_status(&(*solver)->report);
+    kw_options chosen = options_or_defaults(options);
+    TRY(create(problem, system, &chosen, 0, solver));
+    status_code status = solver_report_warnings(*solver, &warnings);
     if (status != STATUS_OK) {
         kw_solver_destroy(*solver);
         *solver = NULL;
@@ -176,8 +131,7 @@ kw_status kw_solver_create(const kw_problem *problem, const kw_options *options,
     REQUIRE(solver);
     *solver = NULL;
     REQUIRE(problem);
-    kw_options chosen = options_or_defaults(options);
-    return public_status(create_checked(&problem->wave, &chosen, solver));
+    return public_status(create_for_caller(&problem->wave, NULL, options, solver));
 }
 
 kw_status kw_solver_create_for_system(const kw_system *system, const kw_options *options,
@@ -185,8 +139,7 @@ kw_status kw_solver_create_for_system(const kw_system *system, const kw_options 
     REQUIRE(solver);
     *solver = NULL;
     REQUIRE(system);
-    kw_options chosen = options_or_defaults(options);
-    return public_status(create(NULL, system, &chosen, 0, solver));
+    return public_status(create_for_caller(NULL, system, options, solver));
 }
 
 void kw_solver_destroy(kw_solver *solver) {

@@ -1,6 +1,6 @@
 /* The public handle of a solver. solver.c makes it, solver_solve.c solves on blocks, solver_run.c
- * turns a solve into a result, solver_lowrank.c into a factored one, and solver_apply.c applies
- * single matrices for a host. */
+ * turns a solve into a result, solver_lowrank.c into a factored one, solver_report.c tells of it
+ * all, and solver_apply.c applies single matrices for a host. */
 #pragma once
 
 #include "api/machine.h"
@@ -55,9 +55,6 @@ status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero);
 /* STATUS_INVALID for a right-hand side that is not finite, or too large or small to work with. */
 status_code solver_check_rhs(block b);
 
-/* STATUS_OK if a solve with this outcome converged; otherwise says why not, and what to try. */
-status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome);
-
 /* The operator that kw_solver_apply knows by this name. */
 status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op);
 
@@ -70,12 +67,6 @@ status_code solver_run_lowrank(kw_solver *solver, kw_result *result);
 
 /* Replaces a low-rank strategy for good, if the options and the budget allow another. */
 status_code solver_use_full_rank(kw_solver *solver);
-
-/* Reports the peak memory, and the time of a solve that took `seconds` after its set-up. */
-status_code solver_report_cost(kw_solver *solver, double seconds);
-
-/* Writes the strategy into the report. */
-status_code solver_report_strategy(kw_solver *solver);
 
 /* Checks a caller's block and makes a view of it. */
 status_code solver_view(const kw_solver *solver, const char *name, const kw_complex *values,

@@ -1,9 +1,7 @@
 /* A solve in low rank, from the solver's problem to a factored result. */
 #include "api/result.h"
-#include "api/solver.h"
+#include "api/solver_report.h"
 #include "lowrank/lowrank.h"
-
-#include <math.h>
 
 status_code solver_use_full_rank(kw_solver *solver) {
     if (solver->strategy.method != METHOD_LOWRANK) {
@@ -20,18 +18,12 @@ status_code solver_use_full_rank(kw_solver *solver) {
     return solver_report_strategy(solver);
 }
 
-static status_code observe(void *context, int round, double residual) {
-    kw_solver *solver = context;
-    report_append_real(&solver->report, "history", residual);
-    if (solver->monitor && solver->monitor(solver->monitor_context, "solve", round, residual)) {
-        return FAIL(STATUS_CANCELLED, "the solve was cancelled at step %d", round);
-    }
-    return STATUS_OK;
+static status_code observe(void *solver, int round, double residual) {
+    return solver_report_step(solver, round, residual);
 }
 
 static status_code solve(kw_solver *solver, arena *memory, lowrank_outcome *outcome) {
     const solve_strategy *strategy = &solver->strategy;
-    kw_report *report = &solver->report;
     lowrank_goal goal = {.block_solver = block_solver_map(solver->precond.blocks),
                          .sweeps = strategy->precond.kind == PRECOND_SWEEP,
                          .tolerance = solver->request.options.tol,
@@ -42,38 +34,45 @@ static status_code solve(kw_solver *solver, arena *memory, lowrank_outcome *outc
                          .observer = solver};
     block b = block_of(solver->rhs, solver->op.n, 1, solver->op.n);
     TRY(solver_check_rhs(b));
-    report_remove(report, "converged");
-    report_start_list(report, "history", KW_REAL_LIST);
-    solve_counts before = preconditioner_counts(&solver->precond);
-    TRY(lowrank_solve(memory, &strategy->lowrank.model, goal, b, outcome));
-
-    solve_counts after = preconditioner_counts(&solver->precond);
-    report_set_integer(report, "work.operator_columns", outcome->residual_columns);
-    report_set_integer(report, "work.block_solves", after.block_solves - before.block_solves);
-    report_set_integer(report, "work.inner_steps", after.inner_steps - before.inner_steps);
-    report_set_integer(report, "work.projected_steps", outcome->projected_steps);
-    return STATUS_OK;
+    solver_report_start(solver);
+    return lowrank_solve(memory, &strategy->lowrank.model, goal, b, outcome);
 }
 
-static status_code hand_over(kw_solver *solver, const lowrank_outcome *outcome, kw_result *result) {
+static status_code hand_over(const kw_solver *solver, const lowrank_outcome *outcome,
+                             kw_result *result) {
     block u = outcome->u;
 #pragma omp parallel for schedule(static) if (u.stride > u.rows)
     for (int q = 0; q < u.columns; q++) {
         grid_spread(&solver->op.mean->grid, block_at(u, 0, q));
     }
-    TRY(result_set_fields(result, u.data, outcome->factor, u.columns));
+    return result_set_fields(result, u.data, outcome->factor, u.columns);
+}
+
+/* `start` and `before` are the time and the counts at which the solve began. */
+static status_code report_solve(kw_solver *solver, const lowrank_outcome *outcome, double start,
+                                solve_counts before, kw_result *result) {
     chaos_decay decay;
     TRY(decay_measure(&result->expansion, &decay));
-
+    solve_counts after = preconditioner_counts(&solver->precond);
+    bool converged = outcome->ending == LOWRANK_CONVERGED;
+    solve_summary summary = {
+        .outcome = {.ending = converged ? KRYLOV_CONVERGED : KRYLOV_STALLED,
+                    .steps = outcome->rounds,
+                    .residual = outcome->residual},
+        .decay = &decay,
+        .operator_columns = outcome->residual_columns,
+        .counts = {after.block_solves - before.block_solves,
+                   after.inner_steps - before.inner_steps},
+        .seconds = omp_get_wtime() - start,
+    };
+    TRY(solver_report_end(solver, &summary));
     kw_report *report = &solver->report;
-    report_set_boolean(report, "converged", outcome->ending == LOWRANK_CONVERGED);
-    report_set_integer(report, "iterations", outcome->rounds);
-    report_set_real(report, "residual", outcome->residual);
-    report_set_boolean(report, "fell_back", false);
-    report_set_integer(report, "rank", u.columns);
+    report_set_integer(report, "rank", outcome->u.columns);
     report_set_integer(report, "active_degree", outcome->degree);
-    report_set_decay(report, &decay);
-    return STATUS_OK;
+    report_set_integer(report, "work.projected_steps", outcome->projected_steps);
+    TRY(report_status(report));
+    report_copy(&result->report, report);
+    return report_status(&result->report);
 }
 
 static status_code verdict(const kw_solver *solver, const lowrank_outcome *outcome) {
@@ -101,6 +100,7 @@ static status_code verdict(const kw_solver *solver, const lowrank_outcome *outco
 status_code solver_run_lowrank(kw_solver *solver, kw_result *result) {
     TRY(solver_plan(solver));
     double start = omp_get_wtime();
+    solve_counts before = preconditioner_counts(&solver->precond);
     lowrank_outcome outcome;
     TRY(solve(solver, &result->memory, &outcome));
     if (outcome.ending == LOWRANK_GAVE_WAY) {
@@ -108,8 +108,6 @@ status_code solver_run_lowrank(kw_solver *solver, kw_result *result) {
         return solver_use_full_rank(solver);
     }
     TRY(hand_over(solver, &outcome, result));
-    TRY(solver_report_cost(solver, omp_get_wtime() - start));
-    report_copy(&result->report, &solver->report);
-    TRY(report_status(&result->report));
+    TRY(report_solve(solver, &outcome, start, before, result));
     return verdict(solver, &outcome);
 }

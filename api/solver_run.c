@@ -1,4 +1,5 @@
 /* From a solver's own problem to a result. */
+#include "api/solver_report.h"
 #include "api/trust.h"
 
 #include <string.h>
@@ -53,6 +54,7 @@ static status_code solve_into(kw_solver *solver, const kw_result *guess, kw_resu
         grid_spread(grid, fields + j * nodes);
     }
     report_copy(&result->report, &solver->report);
+    solver_warn_of_restarts(solver, &result->report);
     TRY(result_set_fields(result, fields, NULL, 0));
     return status;
 }

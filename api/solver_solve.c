@@ -1,10 +1,7 @@
 /* Planning, and solving on blocks. */
-#include "api/result.h"
 #include "api/retreat.h"
-#include "api/solver.h"
+#include "api/solver_report.h"
 #include "api/strategy_direct.h"
-
-#include <math.h>
 
 enum { HISTORY_RESERVED = 10000 };
 
@@ -69,16 +66,9 @@ static status_code counted_residual(void *context, block b, block x, double scal
 
 static status_code observe(void *context, int step, double residual) {
     const solve_record *record = context;
-    kw_solver *solver = record->solver;
-    if (step == 0 && record->attempts > 0) {
-        return STATUS_OK;
-    }
-    report_append_real(&solver->report, "history", residual);
-    if (solver->monitor &&
-        solver->monitor(solver->monitor_context, "solve", record->steps + step, residual)) {
-        return FAIL(STATUS_CANCELLED, "the solve was cancelled at step %d", record->steps + step);
-    }
-    return STATUS_OK;
+    bool was_reported = step == 0 && record->attempts > 0;
+    return was_reported ? STATUS_OK
+                        : solver_report_step(record->solver, record->steps + step, residual);
 }
 
 static status_code attempt(solve_record *record, block b, block x, bool from_zero) {
@@ -117,71 +107,19 @@ static bool retreat(solve_record *record) {
     return true;
 }
 
-status_code solver_report_cost(kw_solver *solver, double seconds) {
-    kw_report *report = &solver->report;
-    report_set_real(report, "seconds.setup", solver->setup_seconds);
-    report_set_real(report, "seconds.solve", seconds);
-    report_set_real(report, "seconds.total", solver->setup_seconds + seconds);
-    report_set_real(report, "peak_mib", machine_peak_bytes() / MEBIBYTE);
-    solver->setup_seconds = 0;
-    return report_status(report);
-}
-
 static status_code report_solve(const solve_record *record, block x) {
     kw_solver *solver = record->solver;
-    kw_report *report = &solver->report;
-    TRY(solver_report_strategy(solver));
-    report_set_boolean(report, "converged", record->outcome.ending == KRYLOV_CONVERGED);
-    report_set_integer(report, "iterations", record->steps);
-    report_set_real(report, "residual", record->outcome.residual);
-    report_set_boolean(report, "fell_back", record->outcome.fell_back || record->attempts > 1);
-
     double start = omp_get_wtime();
     chaos_expansion u = {
         .basis = &solver->basis, .rows = x.rows, .stride = x.stride, .fields = x.data};
     chaos_decay decay;
     TRY(decay_measure(&u, &decay));
-    report_set_decay(report, &decay);
-    double seconds = record->seconds + omp_get_wtime() - start;
-
-    report_set_integer(report, "work.operator_columns", record->products * x.columns);
-    report_set_integer(report, "work.block_solves", record->counts.block_solves);
-    report_set_integer(report, "work.inner_steps", record->counts.inner_steps);
-    return solver_report_cost(solver, seconds);
-}
-
-static const char *advice_for(const kw_options *options, krylov_outcome outcome) {
-    bool is_chosen = options->method != METHOD_AUTO || options->precond != PRECOND_AUTO;
-    if (outcome.ending == KRYLOV_DIVERGED) {
-        return "the random part is too strong for it; try method gmres or auto";
-    }
-    if (outcome.ending == KRYLOV_OUT_OF_STEPS) {
-        return is_chosen ? "raise max-iter, or leave method and precond to auto"
-                         : "raise max-iter, or try method gmres with precond mean-csl";
-    }
-    if (outcome.residual < 1e-10) {
-        return "rounding allows no better on this system; raise tol";
-    }
-    return "the system may be singular or close to a resonance; try another wavenumber, absorbing "
-           "faces if it has none, a larger tol, or method gmres with precond mean-csl";
-}
-
-status_code solver_verdict(const kw_solver *solver, krylov_outcome outcome) {
-    static const char *const endings[] = {
-        [KRYLOV_OUT_OF_STEPS] = "ran out of steps",
-        [KRYLOV_STALLED] = "stalled",
-        [KRYLOV_BROKE_DOWN] = "broke down",
-        [KRYLOV_DIVERGED] = "diverges",
-    };
-    if (outcome.ending == KRYLOV_CONVERGED) {
-        return STATUS_OK;
-    }
-    return FAIL(STATUS_NOT_CONVERGED,
-                "not converged: method %s %s, with a residual of %.2e after %d steps for a "
-                "tolerance of %g; %s",
-                option_word("method", solver->strategy.method), endings[outcome.ending],
-                outcome.residual, outcome.steps, solver->request.options.tol,
-                advice_for(&solver->request.options, outcome));
+    solve_summary summary = {.outcome = record->outcome,
+                             .decay = &decay,
+                             .operator_columns = record->products * x.columns,
+                             .counts = record->counts,
+                             .seconds = record->seconds + omp_get_wtime() - start};
+    return solver_report_end(solver, &summary);
 }
 
 /* Norms are sums of squares, which must neither overflow nor vanish. */
@@ -203,14 +141,14 @@ status_code solver_check_rhs(block b) {
 status_code solver_solve(kw_solver *solver, block b, block x, bool from_zero) {
     TRY(solver_check_rhs(b));
     solve_record record = {.solver = solver};
-    report_remove(&solver->report, "converged");
-    report_start_list(&solver->report, "history", KW_REAL_LIST);
+    solver_report_start(solver);
     TRY(attempt(&record, b, x, from_zero));
     while (retreat(&record)) {
         TRY(attempt(&record, b, x, false));
     }
-    TRY(report_solve(&record, x));
     record.outcome.steps = record.steps;
+    record.outcome.fell_back |= record.attempts > 1;
+    TRY(report_solve(&record, x));
     return solver_verdict(solver, record.outcome);
 }
 

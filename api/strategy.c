@@ -1,5 +1,6 @@
 #include "api/strategy.h"
 
+#include "api/budget.h"
 #include "api/strategy_direct.h"
 #include "api/strategy_lowrank.h"
 #include "kron/galerkin.h"
@@ -8,9 +9,8 @@
 
 enum {
     SMALLEST_MIXED_SYSTEM = 50000, /* unknowns; below it, single precision saves no time */
-    SHORTEST_CYCLE = 4,            /* of a GMRES that is worth running */
+    LONGEST_CYCLE = 5000,          /* of a full GMRES */
     FALLBACK_CYCLE = 100,          /* beyond it, orthogonalising takes nearly all the time */
-    ASSUMED_STEPS = 20,            /* in the memory planned for a GMRES that is not restarted */
 };
 
 static bool is_shifted(precond_kind kind) {
@@ -142,41 +142,12 @@ static preconditioner_settings choose_preconditioner(const solve_request *reques
     return precond;
 }
 
-static double gmres_bytes(krylov_settings krylov, int steps, double vector_bytes) {
-    krylov.method = KRYLOV_GMRES;
-    krylov.restart = steps;
-    return krylov_vector_count(krylov, steps) * vector_bytes + 8.0 * steps * steps;
-}
-
-/* Sets the restart length, which the memory bounds, and the expected peak. */
-static void fit_to_budget(const solve_request *request, solve_strategy *strategy) {
-    const kron_operator *op = request->op;
-    krylov_settings *krylov = &strategy->krylov;
-    double unknowns = (double)op->n * op->p;
-    double vector_bytes = unknowns * (double)value_size(krylov->precision);
-    double planned = request->held_bytes + preconditioner_bytes(op, strategy->precond);
-    double before_vectors = planned + request->solution_bytes;
-
-    int wanted = request->options.restart;
-    bool is_gmres = krylov->method == KRYLOV_GMRES;
-    int usual = is_gmres || wanted == 0 ? 5000 : FALLBACK_CYCLE;
-    int longest = (int)fmin(fmin(strategy->max_steps, unknowns), wanted > 0 ? wanted : usual);
-    int shortest = !is_gmres ? 0 : wanted > 0 ? longest : (int)min_index(longest, SHORTEST_CYCLE);
-    krylov->restart = longest;
-    while (krylov->restart > shortest &&
-           before_vectors + gmres_bytes(*krylov, krylov->restart, vector_bytes) >
-               0.95 * request->budget) {
-        krylov->restart--;
-    }
-
-    int steps = wanted > 0 ? krylov->restart : ASSUMED_STEPS;
-    double solving = before_vectors + krylov_vector_count(*krylov, steps) * vector_bytes;
-    double setting_up =
-        strategy->precond.kind == PRECOND_NONE
-            ? 0
-            : planned + block_solver_setup_bytes(op->mean, strategy->precond.blocks);
-    strategy->bytes = fmax(solving, setting_up);
-    strategy->step_bytes = is_gmres ? (krylov->flexible ? 2 : 1) * vector_bytes : 0;
+/* The restart length if memory were no bound. */
+static int wanted_cycle(const solve_request *request, const solve_strategy *strategy) {
+    int given = request->options.restart;
+    bool is_full = strategy->krylov.method == KRYLOV_GMRES || given == 0;
+    int wanted = given > 0 ? given : is_full ? LONGEST_CYCLE : FALLBACK_CYCLE;
+    return (int)min_index(min_index(wanted, strategy->max_steps), request->op->n * request->op->p);
 }
 
 static solve_strategy strategy_with(const solve_request *request, block_solver_kind blocks) {
@@ -198,7 +169,8 @@ static solve_strategy strategy_with(const solve_request *request, block_solver_k
                     (method == METHOD_COCG && preconditioner_varies(strategy.precond)),
         .left = request->options.side == SIDE_LEFT,
     };
-    fit_to_budget(request, &strategy);
+    strategy.krylov.restart = wanted_cycle(request, &strategy);
+    budget_fit(request, budget_model(request, strategy.precond), &strategy);
     if (request->resort != RESORT_LAST && method == METHOD_COCG &&
         strategy_can_shift(request, kind)) {
         strategy.krylov.impatient = request->resort == RESORT_FIRST;
@@ -229,24 +201,11 @@ solve_strategy strategy_best(const solve_request *request) {
     return by_fft.bytes < by_factor.bytes ? by_fft : by_factor;
 }
 
-status_code strategy_check_budget(const solve_request *request, double bytes) {
-    if (bytes <= request->budget) {
-        return STATUS_OK;
-    }
-    bool is_given = request->options.memory != OPTION_UNSET;
-    return FAIL(STATUS_INVALID,
-                "this solve needs %.0f MiB, but %s %.0f MiB; lower the degree or the cells%s%s",
-                ceil(bytes / MEBIBYTE), is_given ? "the memory budget is" : "the free memory is",
-                floor(request->budget / MEBIBYTE),
-                request->options.method == METHOD_AUTO ? "" : ", leave the method to auto",
-                is_given ? ", or raise the budget" : "");
-}
-
 status_code strategy_choose(const solve_request *request, solve_strategy *strategy) {
     TRY(check_options(request));
     solve_strategy best = strategy_best(request);
     TRY(strategy_consider_lowrank(request, &best));
-    TRY(strategy_check_budget(request, best.bytes));
+    TRY(budget_check(request, best.bytes));
     *strategy = best;
     return STATUS_OK;
 }

@@ -49,6 +49,3 @@ bool strategy_can_shift(const solve_request *request, precond_kind kind);
 
 /* The strategy's preconditioner, applied in double precision to full accuracy. */
 preconditioner_settings strategy_exact_preconditioner(const solve_strategy *strategy);
-
-/* STATUS_INVALID, with advice, if `bytes` exceed the budget. */
-status_code strategy_check_budget(const solve_request *request, double bytes);

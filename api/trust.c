@@ -98,7 +98,7 @@ static status_code advance(degree_search *search, int degree) {
     kw_options options = search->solver->request.options;
     options.degree = degree;
     /* A looser solve could accept its starting guess, and so report no change. */
-    options.tol = fmin(options.tol, fmax(options.accuracy / 100, 1e-13));
+    options.tol = fmin(options.tol, fmax(options_accuracy(&options) / 100, 1e-13));
     status_code status = search->solve(search, options);
     return status != STATUS_NOT_CONVERGED
                ? status
@@ -113,12 +113,12 @@ static status_code give_up(const degree_search *search, const char *reason) {
                 "degree auto stopped at degree %d, with an estimated error of %.1e for an accuracy "
                 "of %g: %s",
                 (int)kw_report_number(report, "degree"), search->error,
-                search->solver->request.options.accuracy, reason);
+                options_accuracy(&search->solver->request.options), reason);
 }
 
 status_code trust_raise_degree(degree_search *search) {
     search->change = search->error = search->halved_error = 1;
-    double accuracy = search->solver->request.options.accuracy;
+    double accuracy = options_accuracy(&search->solver->request.options);
     TRY(advance(search, 0));
     for (int degree = 1; !(search->error <= accuracy); degree += 1 + degree / 16) {
         if (search->solves_since_halved >= PATIENCE &&

@@ -3,6 +3,7 @@
 TEST_PACKAGES += gfortran git locales
 
 $(BUILD)/tests/api/test_host_memory: TEST_LIBS = -Wl,--wrap=calloc,--wrap=free,--wrap=mmap,--wrap=munmap
+$(BUILD)/tests/api/test_warnings: TEST_LIBS = -Wl,--wrap=openblas_get_parallel,--wrap=openblas_get_num_threads
 
 # A locale with a decimal comma.
 $(BUILD)/tests/api/test_host_process: | $(BUILD)/tests/api/de_DE/LC_NUMERIC

@@ -2,6 +2,7 @@
  * residual. The true residual decides whether another follows, and with which method. */
 #include "mpi/iteration.h"
 
+#include "api/solver_report.h"
 #include "mpi/preconditioner.h"
 
 typedef struct {
@@ -21,12 +22,9 @@ typedef struct {
     krylov_ending ending;
 } iteration;
 
+/* The monitor only shows the progress, and never cancels. */
 static void observe(const iteration *it, double residual) {
-    kw_solver *solver = it->solver;
-    report_append_real(&solver->report, "history", residual);
-    if (solver->monitor) {
-        solver->monitor(solver->monitor_context, "solve", it->outcome->steps, residual);
-    }
+    solver_report_step(it->solver, it->outcome->steps, residual);
 }
 
 static krylov_ending judge(iteration *it, int step, double residual) {

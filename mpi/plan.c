@@ -2,16 +2,14 @@
  * PETSc offers, and to the budget of the fullest rank. */
 #include "mpi/plan.h"
 
+#include "api/budget.h"
 #include "api/retreat.h"
+#include "api/solver_report.h"
 #include "mpi/preconditioner.h"
 
 #include <stddef.h>
 
-enum {
-    NARROWED_COLUMNS = 48, /* in a batch of single-precision block solves */
-    SHORTEST_CYCLE = 4,    /* of a GMRES that is worth running */
-    ASSUMED_STEPS = 20,    /* in the memory planned for a GMRES that is not restarted */
-};
+enum { NARROWED_COLUMNS = 48 }; /* in a batch of single-precision block solves */
 
 static const double NO_BUDGET = 0x1p60;
 static const double PETSC_BYTES = 24 * MEBIBYTE; /* with MPI and all that they load */
@@ -65,65 +63,30 @@ double plan_vector_bytes(const spread_plan *plan, int vectors) {
     return most * (double)plan->solver->op.n * sizeof(double complex);
 }
 
-/* What a rank holds but for its vectors, and what it needs before it has them. */
-typedef struct {
-    double planned, setting_up;
-} fixed_bytes;
+static double method_bytes(const void *plan, krylov_settings krylov, int steps) {
+    double hessenberg = krylov.method == KRYLOV_GMRES ? 32.0 * steps * (steps - 1) : 0;
+    return plan_vector_bytes(plan, 1 + shell_vector_count(krylov, steps)) + hessenberg;
+}
 
-static fixed_bytes fixed_bytes_for(const spread_plan *plan, preconditioner_settings precond) {
+static memory_model fullest_rank(const spread_plan *plan, preconditioner_settings precond) {
     const kron_operator *op = &plan->solver->op;
     int columns = (op->p + plan->partition.ranks - 1) / plan->partition.ranks;
     double planned =
         plan->solver->request.held_bytes + spread_preconditioner_bytes(op, columns, precond);
     bool has_blocks = precond.kind != PRECOND_NONE;
-    return (fixed_bytes){
-        planned, planned + (has_blocks ? block_solver_setup_bytes(op->mean, precond.blocks) : 0)};
-}
-
-/* What the method adds to that in this many steps. */
-static double method_bytes(const spread_plan *plan, krylov_settings krylov, int steps) {
-    double hessenberg = krylov.method == KRYLOV_GMRES ? 32.0 * steps * steps : 0;
-    return plan_vector_bytes(plan, 1 + shell_vector_count(krylov, steps)) + hessenberg;
-}
-
-static int longest_cycle(const spread_plan *plan, krylov_settings gmres, int shortest,
-                         double room) {
-    int longest = gmres.restart;
-    while (shortest < longest) {
-        int middle = (shortest + longest + 1) / 2;
-        if (method_bytes(plan, gmres, middle) <= room) {
-            shortest = middle;
-        } else {
-            longest = middle - 1;
-        }
-    }
-    return longest;
-}
-
-/* COCG gets a restart length too, for the GMRES that takes over if it fails; 0 if none fits. */
-static void fit_to_budget(const spread_plan *plan, solve_strategy *strategy) {
-    const solve_request *request = &plan->solver->request;
-    krylov_settings *krylov = &strategy->krylov;
-    bool is_gmres = krylov->method == KRYLOV_GMRES;
-    bool is_given = is_gmres && request->options.restart > 0;
-    fixed_bytes fixed = fixed_bytes_for(plan, strategy->precond);
-    krylov_settings gmres = *krylov;
-    gmres.method = KRYLOV_GMRES;
-    if (!is_given) {
-        krylov->restart = longest_cycle(plan, gmres, is_gmres ? SHORTEST_CYCLE : 0,
-                                        0.95 * request->budget - fixed.planned);
-    }
-    int steps = is_given ? krylov->restart : PetscMin(krylov->restart, ASSUMED_STEPS);
-    strategy->bytes = fmax(fixed.setting_up, fixed.planned + method_bytes(plan, *krylov, steps));
-    strategy->step_bytes =
-        is_gmres ? method_bytes(plan, gmres, 1) - method_bytes(plan, gmres, 0) : 0;
+    return (memory_model){
+        .fixed = planned,
+        .setting_up = has_blocks ? planned + block_solver_setup_bytes(op->mean, precond.blocks) : 0,
+        .method_bytes = method_bytes,
+        .context = plan,
+    };
 }
 
 static status_code choose(const spread_plan *plan, solve_request request,
                           solve_strategy *strategy) {
     TRY(choose_method(request, strategy));
     size_batches(&plan->partition, &strategy->precond);
-    fit_to_budget(plan, strategy);
+    budget_fit(&request, fullest_rank(plan, strategy->precond), strategy);
     if (strategy->bytes > request.budget && request.options.block_solver == BLOCK_SOLVER_AUTO) {
         solve_strategy by_fft;
         request.options.block_solver = BLOCK_SOLVER_FFT;
@@ -203,7 +166,6 @@ status_code plan_create(const kw_problem *problem, kw_options options, plan_sett
                     option_word("method", options.method));
     }
     kw_options serial = krylov_options(options);
-    serial.accuracy = OPTION_UNSET; /* its default, once filled in, would ask for degree auto */
     TRY((status_code)kw_solver_create(problem, &serial, &plan->solver));
     kw_solver *solver = plan->solver;
     solver->request.options = options;

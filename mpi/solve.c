@@ -1,6 +1,6 @@
 #include "mpi/solve.h"
 
-#include "api/result.h"
+#include "api/solver_report.h"
 #include "kron/chaos/draw.h"
 #include "mpi/iteration.h"
 
@@ -92,7 +92,7 @@ void solve_fetch(const spread_solve *solve, const spread_solve *lower, Vec x) {
     PetscSFDestroy(&move);
 }
 
-static void report_decay(const spread_solve *solve) {
+static chaos_decay measure_decay(const spread_solve *solve) {
     const column_set *own = &solve->system.share.own;
     chaos_basis basis = {
         .degree = solve->system.share.degree, .size = own->count, .shell_start = own->shell_start};
@@ -110,22 +110,7 @@ static void report_decay(const spread_solve *solve) {
         decay.degree_norm[d] = sqrt(decay.degree_norm[d]);
     }
     VecNorm(solve->system.x, NORM_2, &decay.norm);
-    report_set_decay(solve_report(solve), &decay);
-}
-
-static void report_work(const spread_solve *solve, const iteration_record *record) {
-    const spread_system *system = &solve->system;
-    const kron_operator *op = &solve->plan.solver->op;
-    kw_report *report = solve_report(solve);
-    double sums[] = {(double)record->counts.block_solves, (double)record->counts.inner_steps,
-                     (double)system->columns_received * (double)op->n * sizeof(double complex)};
-    team_reduce(MPI_SUM, sizeof sums / sizeof *sums, sums);
-    report_set_integer(report, "work.operator_columns", system->products * op->p);
-    report_set_integer(report, "work.block_solves", (int64_t)sums[0]);
-    report_set_integer(report, "work.inner_steps", (int64_t)sums[1]);
-    report_set_integer(report, "mpi.bytes_exchanged", (int64_t)sums[2]);
-    report_set_integer(report, "mpi.bytes_per_step",
-                       (int64_t)sums[2] / PetscMax(1, record->outcome.steps));
+    return decay;
 }
 
 void solve_report_memory(const spread_solve *solve) {
@@ -142,19 +127,27 @@ void solve_report_memory(const spread_solve *solve) {
 static kw_status report_solve(const spread_solve *solve, const iteration_record *record,
                               double seconds) {
     kw_solver *solver = solve->plan.solver;
+    const spread_system *system = &solve->system;
+    double sums[] = {(double)record->counts.block_solves, (double)record->counts.inner_steps,
+                     (double)(system->columns_received * solver->op.n) * sizeof(double complex)};
+    team_reduce(MPI_SUM, sizeof sums / sizeof *sums, sums);
+    chaos_decay decay = measure_decay(solve);
+    solve_summary summary = {.outcome = record->outcome,
+                             .decay = &decay,
+                             .operator_columns = system->products * solver->op.p,
+                             .counts = {(int64_t)sums[0], (int64_t)sums[1]},
+                             .seconds = seconds - record->setup_seconds};
+    solver->setup_seconds += record->setup_seconds;
+    CHECK(team_agree(from_inner(solver_report_end(solver, &summary))));
+
     kw_report *report = &solver->report;
-    report_set_boolean(report, "converged", record->outcome.ending == KRYLOV_CONVERGED);
-    report_set_integer(report, "iterations", record->outcome.steps);
-    report_set_real(report, "residual", record->outcome.residual);
-    report_set_boolean(report, "fell_back", record->outcome.fell_back);
+    solver_warn_of_restarts(solver, report);
     report_set_integer(report, "nodes", grid_node_count(&solver->problem.medium.grid));
-    report_decay(solve);
-    report_work(solve, record);
-    report_set_real(report, "seconds.setup", solver->setup_seconds + record->setup_seconds);
-    report_set_real(report, "seconds.solve", seconds - record->setup_seconds);
-    report_set_real(report, "seconds.total", solver->setup_seconds + seconds);
+    report_set_integer(report, "mpi.bytes_exchanged", (int64_t)sums[2]);
+    report_set_integer(report, "mpi.bytes_per_step",
+                       (int64_t)sums[2] / PetscMax(1, record->outcome.steps));
     solve_report_memory(solve);
-    return team_agree(from_inner(solver_report_strategy(solver)));
+    return team_agree(from_inner(report_status(report)));
 }
 
 kw_status solve_run(spread_solve *solve, const spread_solve *guess) {
