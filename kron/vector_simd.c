@@ -27,13 +27,13 @@ typedef real slim __attribute__((vector_size(2 * WIDE_LANES * sizeof(real))));
 INLINE wide load_wide(const scalar *from) {
     slim value;
     memcpy(&value, from, sizeof value);
-    wide result;
+    wide result = {0};
     UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { result[lane] = value[lane]; }
     return result;
 }
 
 INLINE wide swap_wide(wide z) {
-    wide result;
+    wide result = {0};
     UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { result[lane] = z[lane ^ 1]; }
     return result;
 }
