@@ -2,10 +2,20 @@
 
 #include <math.h>
 
-enum {
-    SHORTEST_CYCLE = 4, /* of a GMRES that is worth running */
-    ASSUMED_STEPS = 20, /* in the memory planned for a GMRES that is not restarted */
-};
+enum { SHORTEST_CYCLE = 4 }; /* of a GMRES that is worth running */
+
+/* What is planned for a GMRES that is not restarted. Nobody knows its steps before the solve: these
+ * rates suit a random part that shifts the phase by a radian or two across the domain. */
+static int assumed_steps(const solve_strategy *strategy, double tolerance) {
+    precond_kind precond = strategy->precond.kind;
+    double steps_per_digit = precond == PRECOND_SWEEP      ? 1
+                             : precond == PRECOND_MEAN     ? 2.5
+                             : precond == PRECOND_CSL      ? 3.5
+                             : precond == PRECOND_MEAN_CSL ? 4.25
+                                                           : 40;
+    double digits = -log10(fmax(tolerance, krylov_reach(strategy->krylov.precision)));
+    return (int)fmax(1, round(digits * steps_per_digit));
+}
 
 static double krylov_bytes(const void *context, krylov_settings krylov, int steps) {
     const kron_operator *op = context;
@@ -50,7 +60,8 @@ void budget_fit(const solve_request *request, memory_model model, solve_strategy
         krylov->restart = longest_fitting_cycle(model, gmres, is_gmres ? SHORTEST_CYCLE : 0,
                                                 0.95 * request->budget - model.fixed);
     }
-    int steps = is_given ? krylov->restart : (int)min_index(krylov->restart, ASSUMED_STEPS);
+    int assumed = assumed_steps(strategy, request->options.tol);
+    int steps = is_given ? krylov->restart : (int)min_index(krylov->restart, assumed);
     strategy->bytes =
         fmax(model.setting_up, model.fixed + model.method_bytes(model.context, *krylov, steps));
     strategy->step_bytes = is_gmres ? model.method_bytes(model.context, gmres, 1) -

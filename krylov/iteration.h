@@ -33,9 +33,8 @@ bool iteration_is_stuck(const iteration *it);
 /* Z = P⁻¹ R. */
 status_code iteration_precondition(const iteration *it, block r, block z);
 
-/* By how much the residual can fall before the work precision needs it refreshed. */
 static inline double iteration_reach(const iteration *it) {
-    return it->solver->settings.precision == PRECISION_SINGLE ? 1e-5 : 1e-15;
+    return krylov_reach(it->solver->settings.precision);
 }
 
 static inline bool iteration_is_running(const iteration *it) {

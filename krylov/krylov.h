@@ -52,6 +52,11 @@ typedef struct {
     bool fell_back;  /* from COCG to GMRES */
 } krylov_outcome;
 
+/* By how much the residual can fall before work in this precision needs it refreshed. */
+static inline double krylov_reach(precision_kind precision) {
+    return precision == PRECISION_SINGLE ? 1e-5 : 1e-15;
+}
+
 /* When to give up: if the residual has gone for too long without a new low, or if that of the
  * stationary iteration has grown by this factor since its low, rising in the last `rises` steps. */
 bool krylov_is_stuck(int step, int best_step, bool is_preconditioned, int64_t rows);

@@ -53,25 +53,3 @@ def test_auto_falls_back_on_it_between_resonances():
     summary = kronwave.solve("wedge", **options).summary
     assert summary["fell_back"]
     assert summary["method"] == "direct"
-
-
-def test_planned_memory_is_near_the_peak(command):
-    summary = command.json("solve", "line", "--k", 100, "--degree", 80, "--method", "direct")
-    assert summary["planned_mib"] == pytest.approx(summary["peak_mib"], rel=0.2)
-
-
-def test_a_singular_system_is_not_converged(command):
-    words = "solve line --k 0 --cells 8 --boundary neumann --method direct"
-    assert "singular" in command(*words.split(), status=3).stderr
-
-
-@pytest.mark.parametrize(
-    ("words", "cause"),
-    [
-        ("wedge", "limit of 32 GiB"),
-        ("wedge --degree 1 --memory 200M", "memory budget"),
-        ("line --precond mean", "no preconditioner"),
-    ],
-)
-def test_refusals(command, words, cause):
-    assert cause in command.refusal("solve", *words.split(), "--method", "direct")

@@ -1,0 +1,21 @@
+"""What `info` plans against what a solve takes."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "wedge --degree 5",
+        "wedge --degree 5 --block-solver fft",
+        "wedge --degree 4 --method fgmres",
+        "wedge --degree 3 --method gmres",
+        "wedge --degree 3 --method gmres --precond mean",
+        "wedge --degree 3 --method gmres --precond mean --tol 1e-4",
+        "wedge --degree 2 --method gmres --precond mean-csl",
+        "line --k 100 --degree 80 --method direct",
+    ],
+)
+def test_planned_memory_is_near_the_peak(command, words):
+    planned = command.json("info", *words.split())["planned_mib"]
+    assert planned == pytest.approx(command.json("solve", *words.split())["peak_mib"], rel=0.2)
