@@ -1,11 +1,12 @@
 #include "cli/files/output.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
+
+#define PARTIAL_PREFIX ".%.200s" PARTIAL_MARK
 
 path_text path_join(const char *folder, const char *name) {
     path_text path;
@@ -33,9 +34,15 @@ path_text path_partial(const char *folder, const char *name) {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     char hidden[NAME_MAX + 1];
-    snprintf(hidden, sizeof hidden, ".%.200s" PARTIAL_MARK "%x-%lx", name, (unsigned)gettid(),
+    snprintf(hidden, sizeof hidden, PARTIAL_PREFIX "%x-%lx", name, (unsigned)gettid(),
              (unsigned long)now.tv_nsec);
     return path_join(folder, hidden);
+}
+
+bool is_partial_name(const char *entry, const char *name) {
+    char prefix[NAME_MAX + 1];
+    snprintf(prefix, sizeof prefix, PARTIAL_PREFIX, name);
+    return strncmp(entry, prefix, strlen(prefix)) == 0;
 }
 
 kw_status output_open(const char *path, output_file *file) {

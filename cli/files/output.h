@@ -4,6 +4,7 @@
 #include "cli/files/error.h"
 
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 /* In the name of every file and folder that is still being written. */
@@ -19,6 +20,8 @@ path_text path_folder(const char *path);
 const char *path_name(const char *path);
 /* A new hidden name in `folder` for what will be called `name`. */
 path_text path_partial(const char *folder, const char *name);
+/* Whether path_partial made `entry` for `name`. */
+bool is_partial_name(const char *entry, const char *name);
 
 typedef struct {
     FILE *stream;

@@ -88,6 +88,7 @@ static kw_status read_result(const char *folder, files_result *opened) {
 }
 
 kw_status files_open_result(const char *folder, files_result **opened) {
+    staging_recover(folder);
     pool memory = {0};
     RESERVE(&memory, *opened, 1);
     (*opened)->memory = memory;

@@ -1,9 +1,10 @@
 #include "cli/files/staging.h"
 
+#include "cli/files/file_swap.h"
+#include "cli/files/folder.h"
 #include "cli/files/result_names.h"
 #include "cli/files/summary.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -11,37 +12,6 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-/* Calls `visit` on each entry of `folder` until one gives false, and tells whether none did. */
-typedef bool (*visitor)(const char *folder, const char *name, const char *target);
-
-static bool each_entry(const char *folder, visitor visit, const char *target) {
-    struct dirent **entries;
-    int count = scandir(folder, &entries, NULL, NULL);
-    bool going = count >= 0;
-    for (int i = 0; i < count; i++) {
-        const char *name = entries[i]->d_name;
-        if (going && strcmp(name, ".") != 0 && strcmp(name, "..") != 0) {
-            going = visit(folder, name, target);
-        }
-        free(entries[i]);
-    }
-    if (count >= 0) {
-        free(entries);
-    }
-    return going;
-}
-
-/* Never replaces a file. */
-static bool move_entry(const char *folder, const char *name, const char *target) {
-    path_text to = path_join(target, name);
-    struct stat about;
-    if (lstat(to.text, &about) == 0) {
-        errno = EEXIST;
-        return false;
-    }
-    return rename(path_join(folder, name).text, to.text) == 0;
-}
 
 static bool is_ours(const char *name) { return is_result_file(name) || strstr(name, PARTIAL_MARK); }
 
@@ -60,33 +30,68 @@ static bool remove_ours(const char *folder, const char *name, const char *target
     return true;
 }
 
-/* Removes a hidden folder, after handing the user's files in it back to `folder`. */
-static void retire(const char *hidden, const char *folder) {
-    each_entry(hidden, hand_back, folder);
-    each_entry(hidden, remove_ours, NULL);
-    rmdir(hidden);
+/* Removes a stage, after handing back to `folder` what belongs there. */
+static void retire(const char *stage, const char *folder) {
+    if (file_swap_settle(stage, folder)) {
+        each_entry(stage, hand_back, folder);
+        each_entry(stage, remove_ours, NULL);
+        rmdir(stage);
+    }
 }
 
 static int open_folder(const char *path) {
     return open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
 }
 
-/* A stage for `target` that nobody has locked was left by a run that was killed. */
-static bool retire_if_stale(const char *folder, const char *name, const char *target) {
-    char prefix[NAME_MAX + 1];
-    snprintf(prefix, sizeof prefix, ".%.200s" PARTIAL_MARK, path_name(target));
-    if (strncmp(name, prefix, strlen(prefix)) != 0) {
-        return true;
+/* A stage beside its folder bears that folder's name. One inside it bears none, since a mount
+ * point has another name outside its container. */
+static const char *stage_label(const char *place, const char *folder) {
+    return strcmp(place, folder) == 0 ? "" : path_name(folder);
+}
+
+/* A stage for `folder` that nobody has locked was left by a run that was killed. Gives its lock, or
+ * -1 for any other entry. */
+static int lock_if_abandoned(const char *place, const char *name, const char *folder) {
+    if (!is_partial_name(name, stage_label(place, folder))) {
+        return -1;
     }
-    path_text stage = path_join(folder, name);
-    int lock = open_folder(stage.text);
+    int lock = open_folder(path_join(place, name).text);
+    if (lock >= 0 && flock(lock, LOCK_EX | LOCK_NB) != 0) {
+        close(lock);
+        return -1;
+    }
+    return lock;
+}
+
+static bool retire_if_abandoned(const char *place, const char *name, const char *folder) {
+    int lock = lock_if_abandoned(place, name, folder);
     if (lock >= 0) {
-        if (flock(lock, LOCK_EX | LOCK_NB) == 0) {
-            retire(stage.text, target);
-        }
+        retire(path_join(place, name).text, folder);
         close(lock);
     }
     return true;
+}
+
+static bool settle_if_abandoned(const char *place, const char *name, const char *folder) {
+    int lock = lock_if_abandoned(place, name, folder);
+    if (lock >= 0) {
+        file_swap_settle(path_join(place, name).text, folder);
+        close(lock);
+    }
+    return true;
+}
+
+static void look_for_stages(const char *folder, entry_visitor visit) {
+    each_entry(path_folder(folder).text, visit, folder);
+    each_entry(folder, visit, folder);
+}
+
+/* The stages stay: a lock may not reach across machines, so one of them may be in use. */
+void staging_recover(const char *folder) {
+    path_text absolute;
+    if (!has_entry(folder, SUMMARY_FILE) && realpath(folder, absolute.text)) {
+        look_for_stages(absolute.text, settle_if_abandoned);
+    }
 }
 
 static bool is_free_name(const char *folder, const char *name, const char *target) {
@@ -134,7 +139,7 @@ static bool is_working_folder(const char *folder) {
 static bool make_stage(staging *staged, bool exists) {
     const char *folder = staged->folder.text;
     path_text beside = path_partial(path_folder(folder).text, path_name(folder));
-    staged->stage = exists ? path_partial(folder, path_name(folder)) : beside;
+    staged->stage = exists ? path_partial(folder, stage_label(folder, folder)) : beside;
     if (mkdir(staged->stage.text, 0777) != 0) {
         return false;
     }
@@ -155,10 +160,13 @@ static bool make_stage(staging *staged, bool exists) {
 kw_status staging_begin(const char *folder, staging *staged) {
     *staged = (staging){.lock = -1};
     bool exists = realpath(folder, staged->folder.text) != NULL;
-    CHECK(exists ? check_existing(folder) : locate_new(folder, &staged->folder));
-    const char *target = staged->folder.text;
-    each_entry(path_folder(target).text, retire_if_stale, target);
-    each_entry(target, retire_if_stale, target);
+    if (!exists) {
+        CHECK(locate_new(folder, &staged->folder));
+    }
+    look_for_stages(staged->folder.text, retire_if_abandoned);
+    if (exists) {
+        CHECK(check_existing(folder));
+    }
     if (!make_stage(staged, exists)) {
         return errno == ENOSPC || errno == EDQUOT
                    ? FAILURE("cannot write a result in %s: %m", folder)
@@ -171,30 +179,6 @@ path_text staging_path(const staging *staged, const char *name) {
     return path_join(staged->stage.text, name);
 }
 
-static bool move_data_file(const char *folder, const char *name, const char *target) {
-    return !is_result_file(name) || strcmp(name, SUMMARY_FILE) == 0 ||
-           move_entry(folder, name, target);
-}
-
-/* The summary leaves first and arrives last, so a mixture never passes for a result. */
-static kw_status replace_files(const char *stage, const char *folder) {
-    path_text earlier = path_partial(folder, "earlier");
-    if (mkdir(earlier.text, 0777) != 0) {
-        return FAILURE("cannot write a result in %s: %m", folder);
-    }
-    if ((!move_entry(folder, SUMMARY_FILE, earlier.text) && errno != ENOENT) ||
-        !each_entry(folder, move_data_file, earlier.text) ||
-        !each_entry(stage, move_data_file, folder) || !move_entry(stage, SUMMARY_FILE, folder)) {
-        error_set("cannot replace the result in %s: %m", folder);
-        if (rmdir(earlier.text) != 0) {
-            error_set("%s; the earlier files are in %s", files_last_error(), earlier.text);
-        }
-        return KW_FAILED;
-    }
-    retire(earlier.text, folder);
-    return KW_OK;
-}
-
 static kw_status publish(const staging *staged) {
     const char *stage = staged->stage.text, *folder = staged->folder.text;
     if (!staged->in_place && rename(stage, folder) == 0) { /* it was absent or empty */
@@ -204,7 +188,8 @@ static kw_status publish(const staging *staged) {
     if (!staged->in_place && renameat2(AT_FDCWD, stage, AT_FDCWD, folder, RENAME_EXCHANGE) == 0) {
         return KW_OK;
     }
-    return replace_files(stage, folder);
+    return file_swap(stage, folder) ? KW_OK
+                                    : FAILURE("cannot replace the result in %s: %m", folder);
 }
 
 kw_status staging_end(staging *staged, kw_status status) {

@@ -20,5 +20,8 @@ path_text staging_path(const staging *staged, const char *name);
 /* Commits the staged files if `status` is KW_OK, and otherwise discards them and passes it on. */
 kw_status staging_end(staging *staged, kw_status status);
 
+/* Puts the earlier result back, if a run was killed while it swapped the folder's files. */
+void staging_recover(const char *folder);
+
 /* Whether staging_begin would succeed. */
 kw_status staging_check(const char *folder);

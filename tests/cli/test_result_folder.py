@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import subprocess
+from itertools import count
 
 import numpy as np
 import pytest
@@ -150,3 +151,89 @@ def test_two_runs_into_one_folder(command, out):
     assert process.wait() == 3
     assert set(os.listdir(out)) == FILES and os.listdir(command.folder) == ["out"]
     assert np.load(out / "coefficients.npy", mmap_mode="r").shape == (165, 129, 129)
+
+
+# Ends the process at call number STEP that changes a folder, or fails that call. With NO_EXCHANGE
+# the file system cannot exchange two folders, as NFS cannot.
+FAULTS = """
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static int fails(void) {
+    static int calls;
+    if (++calls != atoi(getenv("STEP"))) return 0;
+    if (getenv("KILL")) raise(SIGKILL);
+    write(2, "fault", 5);
+    errno = EIO;
+    return 1;
+}
+int renameat2(int a, const char *from, int b, const char *to, unsigned flags) {
+    if (flags && getenv("NO_EXCHANGE")) return errno = EINVAL, -1;
+    return fails() ? -1 : syscall(SYS_renameat2, a, from, b, to, flags);
+}
+int rename(const char *from, const char *to) { return renameat2(AT_FDCWD, from, AT_FDCWD, to, 0); }
+int unlink(const char *path) { return fails() ? -1 : unlinkat(AT_FDCWD, path, 0); }
+int rmdir(const char *path) { return fails() ? -1 : unlinkat(AT_FDCWD, path, AT_REMOVEDIR); }
+"""
+
+
+@pytest.fixture(scope="module")
+def faults(tmp_path_factory):
+    """The environment that brings those faults into the command."""
+    library = tmp_path_factory.mktemp("faults") / "faults.so"
+    compile_it = ["cc", "-w", "-shared", "-fPIC", "-xc", "-", "-o", library]
+    subprocess.run(compile_it, input=FAULTS, text=True, check=True)
+    return os.environ | {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+
+def visible(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+
+
+@pytest.mark.parametrize("fault", ["KILL", "FAIL"])
+@pytest.mark.parametrize("way", ["EXCHANGE", "NO_EXCHANGE", "INSIDE"])
+def test_a_fault_at_any_step_leaves_one_whole_result(command, out, faults, way, fault):
+    small = ["solve", "line", "--k", 2, "--threads", 1, "--out", out]
+    (out / "notes.txt").write_text("mine")
+    for step in count(1):
+        command(*small, "--degree", 1)
+        assert set(os.listdir(out)) == FILES | {"notes.txt"}
+        assert os.listdir(command.folder) == ["out"]
+        command("stats", out, "--sobol")
+        before = visible(out)
+        done = subprocess.run(
+            command.line(*small, "--degree", 2),
+            cwd=out if way == "INSIDE" else command.folder,
+            env=faults | {"STEP": str(step), way: "1", fault: "1"},
+            capture_output=True,
+        )
+        if done.returncode == 0 and b"fault" not in done.stderr:
+            break
+        if done.returncode == 1:
+            assert visible(out) == before
+        command("stats", out)
+        if visible(out) != before:
+            assert set(visible(out)) - {"notes.txt"} == FILES
+            assert not any(visible(out)[name] == before[name] for name in FILES)
+    assert step > len(FILES)
+
+
+@pytest.mark.parametrize("earlier", [False, True])
+def test_a_killed_swap_does_not_block_the_next_solve(command, faults, earlier):
+    small = ["solve", "line", "--k", 2, "--threads", 1, "--out", "."]
+    for step in count(1):
+        folder = command.folder / str(step)
+        folder.mkdir()
+        if earlier:
+            command(*small, cwd=folder)
+        environment = faults | {"STEP": str(step), "KILL": "1"}
+        done = subprocess.run(command.line(*small, "--quiet"), cwd=folder, env=environment)
+        command(*small, cwd=folder)
+        assert set(os.listdir(folder)) == FILES
+        if done.returncode == 0:
+            break
+    assert step > len(FILES)
