@@ -1,5 +1,6 @@
 #include "cli/files/output.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -45,16 +46,34 @@ bool is_partial_name(const char *entry, const char *name) {
     return strncmp(entry, prefix, strlen(prefix)) == 0;
 }
 
+static bool is_standard_output(const struct stat *about) {
+    struct stat output;
+    return fstat(STDOUT_FILENO, &output) == 0 && output.st_dev == about->st_dev &&
+           output.st_ino == about->st_ino;
+}
+
+/* Opening the file again would empty it, even if the shell was told to append. */
+static FILE *share_standard_output(void) {
+    int copy = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    FILE *stream = fdopen(copy, "wb");
+    if (!stream && copy >= 0) {
+        close(copy);
+    }
+    return stream;
+}
+
 kw_status output_open(const char *path, output_file *file) {
     *file = (output_file){0};
     struct stat about;
-    if (stat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+    bool exists = stat(path, &about) == 0;
+    if (!realpath(path, file->path.text)) {
         snprintf(file->path.text, sizeof file->path.text, "%s", path);
+    }
+    if (exists && is_standard_output(&about)) {
+        file->stream = share_standard_output();
+    } else if (exists && (!S_ISREG(about.st_mode) || about.st_nlink == 0)) {
         file->stream = fopen(path, "wbe");
     } else {
-        if (!realpath(path, file->path.text)) {
-            snprintf(file->path.text, sizeof file->path.text, "%s", path);
-        }
         file->partial = path_partial(path_folder(file->path.text).text, path_name(path));
         file->stream = fopen(file->partial.text, "wbxe");
     }

@@ -26,7 +26,8 @@ bool is_partial_name(const char *entry, const char *name);
 typedef struct {
     FILE *stream;
     path_text path;
-    path_text partial; /* empty for a pipe or a device, which is written directly */
+    path_text
+        partial; /* empty for what is written directly: a pipe, a device, the standard output */
 } output_file;
 
 kw_status output_open(const char *path, output_file *file);

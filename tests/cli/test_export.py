@@ -3,6 +3,7 @@
 import resource
 import signal
 import subprocess
+import tempfile
 import time
 
 import numpy as np
@@ -76,3 +77,14 @@ def test_an_interruption_leaves_no_file(command):
         process.terminate()
     assert process.returncode == -signal.SIGTERM
     assert files_in(command.folder) == {}
+
+
+@pytest.mark.parametrize("opener", [tempfile.TemporaryFile, tempfile.NamedTemporaryFile])
+def test_the_standard_output_may_be_a_file(command, opener):
+    link = command.folder / "stdout"  # like /dev/stdout, which a faulty run as root would replace
+    link.symlink_to("/proc/self/fd/1")
+    with opener(buffering=0) as log:
+        log.write(b"earlier\n")
+        subprocess.run(command.line("export", "line", "--out", link), stdout=log, check=True)
+        log.seek(0)
+        assert log.read().startswith(b"earlier\n%%MatrixMarket") and link.is_symlink()
