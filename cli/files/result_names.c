@@ -2,15 +2,22 @@
 
 #include "cli/files/number.h"
 
+#include <float.h>
 #include <string.h>
 
-static bool is_numbered(const char *name, const char *prefix) {
+/* Only as `kronwave stats` spells it: quantile_95.npy and quantile_0.50.npy are a user's. */
+static bool is_numbered(const char *name, const char *prefix, double low, double high) {
     if (strncmp(name, prefix, strlen(prefix)) != 0) {
         return false;
     }
     const char *number = name + strlen(prefix), *end = strrchr(number, '.');
     double value;
-    return end && strcmp(end, ".npy") == 0 && number_parse(number, end - number, &value);
+    if (!end || strcmp(end, ".npy") != 0 || !number_parse(number, end - number, &value)) {
+        return false;
+    }
+    number_text spelt = number_format(value);
+    return low <= value && value <= high && strlen(spelt.text) == (size_t)(end - number) &&
+           strncmp(spelt.text, number, end - number) == 0;
 }
 
 bool is_result_file(const char *name) {
@@ -24,5 +31,6 @@ bool is_result_file(const char *name) {
             return true;
         }
     }
-    return is_numbered(name, QUANTILE_PREFIX) || is_numbered(name, EXCEEDANCE_PREFIX);
+    return is_numbered(name, QUANTILE_PREFIX, 0, 1) ||
+           is_numbered(name, EXCEEDANCE_PREFIX, -DBL_MAX, DBL_MAX);
 }

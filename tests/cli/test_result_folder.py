@@ -51,6 +51,7 @@ def test_new_result_drops_old_statistics_and_keeps_the_users_files(command, out,
     command("stats", "out", "--sobol", "--quantiles", 0.5, "--exceedance", 1e-7, "--vti")
     (out / "notes").mkdir()
     own = {"notes/mean.npy": b"1", "mine.npy": b"2", "quantile_best.npy": b"3", ".hidden": b"4"}
+    own |= {"quantile_95.npy": b"5", "quantile_0.50.npy": b"6", "exceedance_1e-7.npy": b"7"}
     for name, content in own.items():
         (out / name).write_bytes(content)
     out.chmod(0o750)
