@@ -1,8 +1,9 @@
 #include "cli/commands.h"
-#include "cli/files/summary.h"
+#include "cli/display.h"
 #include "cli/job.h"
 
 #include <math.h>
+#include <stdio.h>
 
 enum { LONGEST_KEY = 64 };
 
@@ -89,11 +90,7 @@ static kw_status analyze(arguments *given, job *loaded) {
         }
     }
     if (argument(given, "json")) {
-        json_t *summary;
-        OBTAIN(summary, summary_create(loaded->problem, report));
-        summary_print(summary, stdout);
-        json_decref(summary);
-        return KW_OK;
+        return display_json(loaded->problem, report);
     }
     printf("%s: degree %.0f, %.0f unknowns, shift %g\n", given->operand,
            kw_report_number(report, "degree"), kw_report_number(report, "unknowns"),

@@ -119,14 +119,20 @@ static void print_outcome(const kw_report *report) {
     }
 }
 
+kw_status display_json(const kw_problem *problem, const kw_report *report) {
+    json_t *summary;
+    OBTAIN(summary, summary_create(problem, report));
+    summary_print(summary, stdout);
+    json_decref(summary);
+    return KW_OK;
+}
+
 kw_status display_report(const arguments *given, const kw_problem *problem,
                          const kw_report *report) {
     if (argument(given, "json")) {
-        json_t *summary;
-        OBTAIN(summary, summary_create(problem, report));
-        summary_print(summary, stdout);
-        json_decref(summary);
-    } else if (!argument(given, "quiet")) {
+        return display_json(problem, report);
+    }
+    if (!argument(given, "quiet")) {
         print_plan(given->operand, problem, report);
         if (has(report, "converged")) {
             print_outcome(report);

@@ -12,9 +12,14 @@ kw_status read_domain(const node *root, const char *cells, const char *boundary,
 typedef kw_status entry_reader(pool *memory, const node *entry, kw_problem *problem);
 
 /* problem_medium.c */
-entry_reader read_medium, read_random_entry;
+entry_reader read_medium;
 /* problem_sources.c */
 entry_reader read_source, read_receiver;
+/* problem_random.c */
+entry_reader read_random_entry;
+
+/* problem_law.c. The caller destroys `law`. */
+kw_status read_law(pool *memory, const node *given, kw_law **law);
 
 static inline int dimension_of(const kw_problem *problem) {
     return (int)kw_report_number(kw_problem_report(problem), "dimension");

@@ -1,0 +1,56 @@
+#include "cli/files/data_file.h"
+#include "cli/files/node.h"
+#include "cli/files/problem_file.h"
+
+#include <string.h>
+
+enum { MOST_SAMPLES = 1000000 };
+
+static kw_status read_samples(pool *memory, const node *given, double **values, int64_t *count) {
+    if (given->kind == NODE_LIST) {
+        *count = given->count;
+        RESERVE(memory, *values, *count);
+        return node_numbers(given, given->count, "[0.1, 0.4, ...]", *values);
+    }
+    if (given->kind == NODE_MAP) {
+        CHECK(node_check_keys(given, DATA_FILE_KEYS));
+    }
+    data_file file;
+    CHECK(data_file_read(memory, given, true, &file));
+    *count = shape_count(file.array.shape);
+    if (shape_squeezed(file.array.shape).rank > 1 || file.array.type.kind == 'c') {
+        return REFUSE_AT(given, "%s has shape (%s); keep one row or one column of real values",
+                         file.name, shape_format(file.array.shape, ", ").text);
+    }
+    if (*count > MOST_SAMPLES) {
+        return REFUSE_AT(given, "%s holds %lld samples, past the limit of %d; thin them out",
+                         file.name, (long long)*count, MOST_SAMPLES);
+    }
+    RESERVE(memory, *values, *count);
+    for (int64_t i = 0; i < *count; i++) {
+        (*values)[i] = array_item(&file.array, i).re;
+    }
+    return KW_OK;
+}
+
+kw_status read_law(pool *memory, const node *given, kw_law **law) {
+    if (given->kind != NODE_MAP) {
+        int kind;
+        CHECK(node_choice(given, "uniform, normal, beta, gamma, samples", &kind));
+        if (kind > 1) {
+            return REFUSE_AT(given, "write {beta: [a, b]}, {gamma: shape} or {samples: FILE}");
+        }
+        return LIBRARY_AT(given, kw_law_create(given->text, NULL, 0, law));
+    }
+    const node *kind;
+    CHECK(node_check_keys(given, "beta, gamma, samples"));
+    CHECK(node_one_of(given, "beta, gamma, samples", &kind));
+    double shape[2], *parameters = shape;
+    int64_t count = strcmp(kind->key, "beta") == 0 ? 2 : 1;
+    if (strcmp(kind->key, "samples") == 0) {
+        CHECK(read_samples(memory, kind, &parameters, &count));
+    } else {
+        CHECK(node_numbers(kind, (int)count, count == 2 ? "[a, b]" : "{gamma: 3}", shape));
+    }
+    return LIBRARY_AT(kind, kw_law_create(kind->key, parameters, count, law));
+}
