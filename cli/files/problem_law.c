@@ -2,9 +2,21 @@
 #include "cli/files/node.h"
 #include "cli/files/problem_file.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { MOST_SAMPLES = 1000000 };
+
+/* pandas heads a column that has no name with a 0. Far from the other values, it would ruin the law
+ * without a sign. */
+static bool starts_with_stray_zero(const double *values, int64_t count) {
+    double low = INFINITY, high = -INFINITY;
+    for (int64_t i = 1; i < count; i++) {
+        low = fmin(low, values[i]);
+        high = fmax(high, values[i]);
+    }
+    return low < high && values[0] == 0 && fmax(low, -high) > high - low;
+}
 
 static kw_status read_samples(pool *memory, const node *given, double **values, int64_t *count) {
     if (given->kind == NODE_LIST) {
@@ -29,6 +41,12 @@ static kw_status read_samples(pool *memory, const node *given, double **values, 
     RESERVE(memory, *values, *count);
     for (int64_t i = 0; i < *count; i++) {
         (*values)[i] = array_item(&file.array, i).re;
+    }
+    if (file.format == FORMAT_TABLE && starts_with_stray_zero(*values, *count)) {
+        return REFUSE_AT(given,
+                         "%s starts with a 0 that lies far from the other samples; remove it if it "
+                         "is a heading, or else move it further down",
+                         file.name);
     }
     return KW_OK;
 }

@@ -91,6 +91,15 @@ def test_paths_are_relative_to_the_file(command):
     assert law["kind"] == "samples" and sorted(law["parameters"]) == [-0.5, 0.125, 0.25]
 
 
+def test_a_heading_of_zero_does_not_pass_for_a_sample(command):
+    write(command, changed("{beta: [2, 3]}", "{samples: xi.csv}"))
+    (command.folder / "xi.csv").write_text("0\n10.001\n9.999\n10.0\n")
+    assert "heading" in command.refusal("info", "p.yaml")
+    for samples in ("10.001\n0\n9.999\n10.0\n", "0\n1\n2\n3\n", "0\n-0.5\n0.25\n1\n"):
+        (command.folder / "xi.csv").write_text(samples)
+        assert len(command.json("info", "p.yaml")["laws"][1]["parameters"]) == 4
+
+
 def test_report_gives_the_variance_that_a_random_field_keeps(command):
     field = "kl: {kernel: exponential, length: [8, 2], terms: 3, relative_std: 0.01}"
     write(command, changed("relative: 0.1", field))
