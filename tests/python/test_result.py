@@ -2,6 +2,7 @@
 
 import gc
 import json
+from pathlib import Path
 
 import chaospy
 import numpy as np
@@ -112,6 +113,15 @@ def test_a_factored_result_works_from_its_factors(result, tmp_path):
     assert factored.at().variance_im == pytest.approx(result.at().variance_im)
     assert "coefficients" not in vars(factored)
     assert factored.coefficients == pytest.approx(result.coefficients)
+
+
+@pytest.mark.parametrize("name", ["full", "factored"])
+def test_a_result_of_format_1_loads(name):
+    folder = Path(__file__).parents[1] / "cli/format_1"
+    old = kronwave.load(folder / name)
+    assert old.variables == ["top", "xi2", "wet", "measured", "rough_1", "rough_2"]
+    assert np.array_equal(old.indices, np.load(folder / name / "indices.npy"))
+    assert old.coefficients == pytest.approx(np.load(folder / "full/coefficients.npy"), abs=1e-9)
 
 
 @pytest.mark.parametrize("loaded", [False, True])
