@@ -19,7 +19,7 @@ def analyze(
     bounds: bool = False,
     **options: Option,
 ) -> dict[str, Any]:
-    """What `kronwave analyze --json` prints, but with each spectrum as a complex array.
+    """The sizes and topics of `kronwave analyze --json`, with each spectrum as a complex array.
 
     To choose no topic is to choose all three. The other arguments are those of solve.
 

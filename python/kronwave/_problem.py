@@ -1,8 +1,9 @@
 """Problems made of arrays, in the words of the problem file."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from inspect import signature
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,7 @@ from ._library import lib
 
 Law = str | Mapping[str, ArrayLike]
 Region = Mapping[str, ArrayLike]
+Returned = TypeVar("Returned")
 
 
 class Problem:
@@ -23,13 +25,14 @@ class Problem:
 
     wavenumber: the field k₀. Or give the field `velocity` and a `frequency`.
     cells: the cells on each axis, needed only if the medium is a number.
-    size: the domain's length on each axis, by default 1.
+    size: the domain's length on each axis, by default 1. Either may be one number for every axis.
     boundary: "absorbing", "dirichlet" or "neumann", or by face, as in
         {"default": "absorbing", "y_min": "dirichlet"}.
     random: entries with one of "relative" (a number), "mode" (a field) and "kl" (with "kernel",
         "length", "terms", "relative_std" and, for "matern", "smoothness"). Each may have a "name",
         a "region" such as {"y": (460, 1400)} and a "law" such as "normal" or {"beta": (2, 5)}.
-    sources: entries with "at" (a point) or "field", and perhaps an "amplitude".
+    sources: entries with "at" (a point) or "field", and perhaps an "amplitude", which is a
+        complex number or (re, im).
     receivers: points.
     """
 
@@ -50,30 +53,48 @@ class Problem:
         given = (wavenumber is not None, velocity is not None, frequency is not None)
         if medium is None or given not in ((True, False, False), (False, True, True)):
             raise ValueError("give either wavenumber, or velocity and frequency")
-        builder = _Builder(_cells_of(medium) if cells is None else cells, size)
+        builder = _Builder(_cells_of(medium, cells, size), size)
         builder.set_boundary(boundary)
         builder.set_medium(medium, frequency)
-        for position, entry in enumerate(random):
-            with _blaming(f"random[{position}]"):
-                builder.add_random(**entry)
-        for position, entry in enumerate(sources):
-            with _blaming(f"sources[{position}]"):
-                builder.add_source(**entry)
-        for position, point in enumerate(receivers):
-            with _blaming(f"receivers[{position}]"):
-                builder.add_receiver(point)
+        # What is quick to check comes before the random fields, which can take a while.
+        _add_each("sources", sources, partial(_call_with_keys, builder.add_source))
+        _add_each("receivers", receivers, builder.add_receiver)
+        _add_each("random", random, partial(_call_with_keys, builder.add_random))
         self._handle = builder.problem
 
 
-@contextmanager
-def _blaming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"{place}: {error}") from None
+def _add_each(what: str, entries: Iterable[Any], add: Callable[[Any], None]) -> None:
+    """Errors name the entry that caused them."""
+    if isinstance(entries, Mapping | str):
+        raise TypeError(f"{what} must be a list, even of one entry")
+    for position, entry in enumerate(entries):
+        try:
+            add(entry)
+        except TypeError as error:
+            raise TypeError(f"{what}[{position}]: {error}") from None
+        except ValueError as error:
+            raise ValueError(f"{what}[{position}]: {error}") from None
 
 
-def _cells_of(medium: ArrayLike) -> list[int]:
+def _call_with_keys(function: Callable[..., Returned], entry: object) -> Returned:
+    """function(**entry), with errors that speak of keys and not of a private function."""
+    parameters = signature(function).parameters
+    keys = ", ".join(parameters)
+    if not isinstance(entry, Mapping):
+        raise TypeError(f"expected a dict with keys from {keys}, not {type(entry).__name__}")
+    for key in entry:
+        if key not in parameters:
+            raise TypeError(f"unknown key {key!r}; expected one of {keys}")
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty and key not in entry:
+            raise TypeError(f"the key {key!r} is missing")
+    return function(**entry)
+
+
+def _cells_of(medium: ArrayLike, cells: ArrayLike | None, size: ArrayLike | None) -> ArrayLike:
+    if cells is not None:
+        dimension = np.ndim(medium) or (1 if size is None else np.size(size))
+        return np.full(dimension, cells) if np.ndim(cells) == 0 else cells
     if np.ndim(medium) == 0:
         raise ValueError("give cells, since the medium is a number")
     return [nodes - 1 for nodes in reversed(np.shape(medium))]
@@ -86,6 +107,8 @@ def _make_law(law: Law) -> Handle:
         raise ValueError(f"law must be like 'normal' or {{'beta': (2, 5)}}, not {law!r}")
     ((kind, given),) = law.items()
     parameters = array(given, np.float64, "law")
+    if np.squeeze(parameters).ndim > 1:
+        raise ValueError(f"{kind} has shape {parameters.shape}; keep one row or one column")
     handle = Handle(lib.kw_law_destroy)
     compute(lib.kw_law_create, text(kind), parameters.ctypes, parameters.size, handle.out)
     return handle
@@ -113,16 +136,22 @@ class _Builder:
         return array(values, dtype, what, self.shape)
 
     def bounds(self, region: Region) -> Reals:
+        if not isinstance(region, Mapping):
+            raise TypeError(f"region must be like {{'x': (low, high)}}, not {region!r}")
         axes = list("xyz"[: self.dimension])
         bounds = np.tile([-np.inf, np.inf], (self.dimension, 1))
-        for axis, interval in dict(region).items():
+        for axis, interval in region.items():
             if axis not in axes:
                 raise ValueError(f"region: {axis!r} is none of the axes {', '.join(axes)}")
             bounds[axes.index(axis)] = array(interval, np.float64, f"region {axis}", (2,))
         return bounds
 
     def set_boundary(self, boundary: str | Mapping[str, str]) -> None:
+        if not isinstance(boundary, Mapping | str):
+            raise TypeError(f"boundary must be a word or a dict by face, not {boundary!r}")
         faces = {"default": boundary} if isinstance(boundary, str) else dict(boundary)
+        if "all" in faces:
+            raise ValueError("boundary: write 'default' for 'all'")
         for face, kind in {"all": faces.pop("default", "absorbing"), **faces}.items():
             call(lib.kw_problem_set_boundary, self.problem, text(face), text(kind))
 
@@ -145,11 +174,13 @@ class _Builder:
     ) -> None:
         details: tuple[object, ...]
         if relative is not None and mode is None and kl is None:
+            if np.ndim(relative) > 0:
+                raise TypeError("relative must be a number; give a field as mode, which is k_l")
             add, details = lib.kw_problem_add_relative, (float(relative),)
         elif mode is not None and relative is None and kl is None:
             add, details = lib.kw_problem_add_mode, (self.field(mode, np.float64, "mode").ctypes,)
         elif kl is not None and relative is None and mode is None:
-            add, details = lib.kw_problem_add_karhunen_loeve, self.kl(**kl)
+            add, details = lib.kw_problem_add_karhunen_loeve, _call_with_keys(self.kl, kl)
         else:
             raise ValueError("give one of relative, mode and kl")
         label = None if name is None else text(name)
@@ -171,9 +202,9 @@ class _Builder:
         return text(kernel), lengths.ctypes, nu, count, float(relative_std)
 
     def add_source(
-        self, at: ArrayLike | None = None, field: ArrayLike | None = None, amplitude: complex = 1
+        self, at: ArrayLike | None = None, field: ArrayLike | None = None, amplitude: Any = 1
     ) -> None:
-        scale = complex(amplitude)
+        scale = complex(*amplitude) if np.shape(amplitude) == (2,) else complex(amplitude)
         if at is not None and field is None:
             point = self.point(at, "at").ctypes
             call(lib.kw_problem_add_point_source, self.problem, point, scale.real, scale.imag)

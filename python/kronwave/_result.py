@@ -1,6 +1,7 @@
 """A chaos expansion on a grid or at points, and its statistics."""
 
 import json
+import warnings
 from collections.abc import Callable, Mapping
 from ctypes import c_int64, c_uint64, string_at
 from functools import cached_property
@@ -38,7 +39,7 @@ class Result:
         summary: dict[str, Any],
         save: Callable[[bytes], None] | None,
     ) -> None:
-        """Without `save`, the fields hold points, not a grid."""
+        """Private: use solve or load. Without `save`, the fields hold points, not a grid."""
         self.summary = summary
         self.variables: list[str] = problem["variables"]
         self._expansion, self._problem, self._save = expansion, problem, save
@@ -48,7 +49,8 @@ class Result:
 
     def __repr__(self) -> str:
         degree, variables = self._sizes["degree"], len(self.variables)
-        return f"<kronwave.Result of degree {degree} in {variables} variables, shape {self._shape}>"
+        counted = f"{variables} variable{'s' * (variables != 1)}"
+        return f"<kronwave.Result of degree {degree} in {counted}, shape {self._shape}>"
 
     @property
     def indices(self) -> NDArray[np.int32]:
@@ -194,9 +196,12 @@ def load(folder: StrPath) -> Result:
     """Opens a result folder. Its coefficients are mapped into memory, not read."""
     opened = Handle(files.files_close_result)
     compute(files.files_open_result, text(folder), opened.out)
+    summary = json.loads(files.files_result_summary(opened))
+    if summary.get("converged") is False:
+        warnings.warn(f"the solve in {folder} did not converge", RuntimeWarning, stacklevel=2)
     return Result(
         Handle(None, files.files_result_expansion(opened), needs=opened),
         read_report(lib.kw_problem_report(files.files_result_problem(opened))),
-        json.loads(files.files_result_summary(opened)),
+        summary,
         lambda target: compute(files.files_save_opened_result, target, opened),
     )

@@ -33,7 +33,7 @@ def solve(
     warn(plan["warnings"])
     expansion = Handle(lib.kw_result_destroy)
     try:
-        _run(solver, expansion, _print_step if progress is True else progress or None)
+        _run(solver, expansion, _step_reporter(progress))
     except NotConverged as failure:
         failure.result = solved(description, expansion)
         raise
@@ -46,12 +46,18 @@ def _print_step(stage: str, step: int, residual: float) -> None:
     print(f"{stage}: step {step}, residual {residual:.2e}", file=sys.stderr, flush=True)
 
 
+def _step_reporter(progress: bool | Progress) -> Progress | None:
+    if callable(progress):
+        return progress
+    return _print_step if progress else None
+
+
 def _run(solver: Handle, expansion: Handle, progress: Progress | None) -> None:
     """Runs the solver and destroys it."""
     task = Task()
 
     def watch(_context: int, stage: bytes, step: int, residual: float) -> bool:
-        if progress:
+        if progress is not None:
             task.post(partial(progress, stage.decode(), step, residual))
         return task.cancelled
 

@@ -1,5 +1,6 @@
 """A kw_solver, made from what the user calls a problem and options."""
 
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from ctypes import c_char_p
@@ -34,16 +35,23 @@ def load_problem(source: Problem | StrPath, options: Mapping[str, Option]) -> tu
     """The kw_problem and its kw_options, in which `options` override a problem file's."""
     settings = Handle(lib.kw_options_destroy)
     if isinstance(source, Problem):
-        for name in ("cells", "boundary", "k", "theta"):
-            if options.get(name) is not None:
-                raise ValueError(f"the option {name} cannot change a Problem; make another Problem")
+        for key in ("cells", "boundary", "k", "theta"):
+            if options.get(key) is not None:
+                raise ValueError(f"the option {key} cannot change a Problem; make another Problem")
         call(lib.kw_options_create, settings.out)
         set_options(settings, options)
         return source._handle, settings
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(
+            f"a problem is 'wedge', 'line', a path or a Problem, not {type(source).__name__}"
+        )
+    name = os.fspath(source)
+    if name in ("wedge", "line") and not isinstance(source, str):
+        name = f"./{name}"  # Path drops the ./ that tells a file from a built-in problem
     problem = Handle(lib.kw_problem_destroy)
     words = [word for pair in _settings(options) for word in pair]
     null_terminated = (c_char_p * (len(words) + 1))(*words)
-    compute(files.files_load_problem, text(source), null_terminated, problem.out, settings.out)
+    compute(files.files_load_problem, text(name), null_terminated, problem.out, settings.out)
     return problem, settings
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,6 +71,24 @@ solver: {degree: 1, tol: 1e-3}
     np.testing.assert_allclose(from_arrays.coefficients, from_file.coefficients, atol=1e-10)
 
 
+def test_a_problem_takes_the_short_forms_of_a_problem_file():
+    def mean(amplitude, **grid):
+        sources = [{"at": (0.5, 0.5), "amplitude": amplitude}]
+        return kronwave.solve(kronwave.Problem(sources=sources, **grid)).mean
+
+    expected = mean(1 + 2j, wavenumber=3, cells=(8, 8))
+    assert np.array_equal(mean([1, 2], wavenumber=3, cells=8, size=(1, 1)), expected)
+    assert np.array_equal(mean(1 + 2j, wavenumber=np.full((9, 9), 3), cells=8), expected)
+
+
+def test_a_path_never_means_a_builtin_problem(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("line").write_text("{domain: {cells: 8}, medium: {wavenumber: 1}, sources: [{at: 0.5}]}")
+    assert kronwave.solve(Path("./line")).mean.shape == (9,)
+    with pytest.raises(TypeError, match="or a Problem, not dict"):
+        kronwave.solve(FLAT)
+
+
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
@@ -84,6 +103,15 @@ solver: {degree: 1, tol: 1e-3}
         ({"size": (1, 2, 3)}, ValueError, "size has shape"),
         ({"boundary": {"top": "neumann"}}, ValueError, "top"),
         ({"random": [{"relativ": 0.1}]}, TypeError, r"random\[0\].*relativ"),
+        ({"boundary": ["neumann"]}, TypeError, "dict by face"),
+        ({"boundary": {"all": "neumann"}}, ValueError, "'default'"),
+        ({"random": {"relative": 0.1}}, TypeError, "random must be a list"),
+        ({"random": [{"kl": {"kernel": "gaussian"}}]}, TypeError, "key 'length' is missing"),
+        ({"random": [{"relative": np.ones((9, 13))}]}, TypeError, "as mode"),
+        ({"random": [{"relative": 0.1, "name": "\ud800"}]}, ValueError, r"random\[0\]"),
+        ({"random": [{"relative": 0.1, "region": [(0, 1)] * 2}]}, TypeError, "region must be"),
+        ({"random": [{"mode": 0.1, "law": {"samples": np.eye(3)}}]}, ValueError, "one column"),
+        ({"sources": [(0.5, 0.5)]}, TypeError, "dict with keys from at, field, amplitude"),
         ({"random": [{"relative": 0.1, "mode": 1}]}, ValueError, "one of"),
         ({"random": [{"mode": np.ones(13)}]}, ValueError, "mode has shape"),
         ({"random": [{"relative": 0.1, "region": {"z": (0, 1)}}]}, ValueError, "'z'"),
@@ -119,7 +147,7 @@ def test_options_cannot_reshape_a_problem(option):
         kronwave.solve(kronwave.Problem(**FLAT), **option)
 
 
-def test_not_converging_raises_and_still_gives_the_result():
+def test_not_converging_raises_and_still_gives_the_result(tmp_path):
     with pytest.raises(kronwave.NotConverged) as caught:
         kronwave.solve("wedge", method="gmres", max_iter=2, **SMALL_WEDGE)
     result = caught.value.result
@@ -127,6 +155,9 @@ def test_not_converging_raises_and_still_gives_the_result():
     assert 1e-8 < result.summary["residual"] < 1
     assert np.abs(result.mean).max() > 0
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value) != ""
+    result.save(tmp_path)
+    with pytest.warns(RuntimeWarning, match="did not converge"):
+        kronwave.load(tmp_path)
 
 
 def test_doubts_are_warnings_at_the_callers_line():
@@ -140,8 +171,9 @@ def test_progress_is_shown_only_when_asked(capfd):
     result = kronwave.solve("wedge", progress=lambda *step: steps.append(step), **SMALL_WEDGE)
     assert steps[-1][:2] == ("solve", result.summary["iterations"])
     assert capfd.readouterr() == ("", "")
-    kronwave.solve("wedge", progress=True, **SMALL_WEDGE)
-    assert capfd.readouterr().err.count("residual") == len(steps)
+    for wanted in (True, 1, np.True_):
+        kronwave.solve("wedge", progress=wanted, **SMALL_WEDGE)
+        assert capfd.readouterr().err.count("residual") == len(steps)
 
 
 def test_handles_are_not_duplicated():
