@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 # In inches: the figure, and the room around a panel for its labels and its colour bar.
 WIDTH, CURVE_HEIGHT = 12.6, 2.0
-TITLE, BOTTOM, LEFT, RIGHT, ROW_GAP = 0.8, 0.55, 0.75, 0.75, 0.85
+TITLE, BOTTOM, LEFT, RIGHT, ROW_GAP = 0.8, 0.55, 0.75, 0.9, 0.85
+BAR_GAP, BAR_WIDTH, TITLE_GAP = 0.1, 0.15, 0.15
 MOST_VARIABLES = 6
 
 
@@ -37,15 +38,16 @@ class Section:
 
 def plot(result: "Result", plane: Mapping[str, float] | None, depth: bool) -> Figure:
     section = _cut(result, plane)
-    draw = _draw_line if len(section.axes) == 1 else _draw_maps
-    figure, (convergence, decay) = draw(section, depth)
+    is_line = len(section.axes) == 1
+    figure, (convergence, decay) = _draw_line(section) if is_line else _draw_maps(section, depth)
     _draw_convergence(convergence, result.summary)
     _draw_decay(decay, result.summary)
     shown, variables = len(section.sobol), len(result.variables)
     title = f"Degree {result.summary['degree']} in {variables} variable{'s' * (variables != 1)}"
     if shown < variables:
         title += f", of which the {shown} that matter most are shown"
-    figure.suptitle(title + section.caption, fontweight="bold")
+    heading = figure.suptitle(title + section.caption, fontweight="bold")
+    heading.set_y(1 - TITLE_GAP / figure.get_figheight())
     return figure
 
 
@@ -87,7 +89,7 @@ def _literal(name: str) -> str:
     return name.replace("$", r"\$")
 
 
-def _draw_line(section: Section, _depth: bool) -> tuple[Figure, list[Axes]]:
+def _draw_line(section: Section) -> tuple[Figure, list[Axes]]:
     figure, panels = plt.subplot_mosaic(
         "mmmmmm;sssvvv;cccddd", figsize=(WIDTH, 9), layout="constrained"
     )
@@ -160,7 +162,8 @@ def _draw_maps(section: Section, depth: bool) -> tuple[Figure, list[Axes]]:
         panel.set(xlim=(0, x[-1]), ylim=(y[-1], 0) if depth else (0, y[-1]))
         clipped = np.abs(field).max() > high * (1 + 1e-9)
         extend = ("both" if low < 0 else "max") if clipped else "neither"
-        bar = panel.inset_axes((1.03, 0, 0.04, 1))
+        inch = 1 / (panel.get_position().width * WIDTH)
+        bar = panel.inset_axes((1 + BAR_GAP * inch, 0, BAR_WIDTH * inch, 1))
         figure.colorbar(image, cax=bar, extend=extend)
         bar.ticklabel_format(axis="y", scilimits=(-2, 3))
         bar.yaxis.set_offset_position("left")

@@ -51,6 +51,20 @@ def test_maps_show_the_variables_that_matter_most():
     assert drawn["v8"].images[0].colorbar
 
 
+@pytest.mark.parametrize("cells", [[12, 8], [8, 6, 4]])
+def test_labels_fit_into_the_figure(cells):
+    figure = solve_box(cells, [{"relative": 1e-3}] * 6).plot(
+        plane={"y": 1} if len(cells) == 3 else None
+    )
+    for panel in figure.axes[:2]:
+        panel.images[0].set_clim(-0.2, 0.2)  # ticks such as -0.15
+    figure.canvas.draw()
+    (title,) = figure.texts
+    for box in (panel.get_tightbbox() for panel in figure.axes):
+        assert box.x0 >= 0 and box.x1 <= figure.bbox.x1 and box.y0 >= 0
+        assert box.y1 <= title.get_window_extent().y0
+
+
 def test_a_box_is_cut_at_a_plane():
     result = solve_box([8, 6, 4], [])
     assert np.array_equal(
