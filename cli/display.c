@@ -21,9 +21,9 @@ static void print_count(const kw_report *report, const char *key, const char *no
     printf("%.0f %s%s%s", count, noun, count == 1 ? "" : "s", after);
 }
 
-void display_name(const char *name) {
-    for (; *name; name++) {
-        putchar((unsigned char)*name < ' ' ? ' ' : *name);
+void display_name(const char *name, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        putchar((unsigned char)name[i] < ' ' ? ' ' : name[i]);
     }
 }
 
@@ -41,8 +41,10 @@ static void print_random_fields(const kw_report *problem) {
     for (int i = 0; (key = kw_report_key(problem, i)); i++) {
         const char *last = strrchr(key, '.');
         if (strncmp(key, "kl.", 3) == 0 && strcmp(last, ".variance_kept") == 0) {
-            printf("field      %.*s: its Karhunen-Loeve terms keep %.1f%% of the variance\n",
-                   (int)(last - key) - 3, key + 3, 100 * kw_report_number(problem, key));
+            printf("field      ");
+            display_name(key + 3, (size_t)(last - key) - 3);
+            printf(": its Karhunen-Loeve terms keep %.1f%% of the variance\n",
+                   100 * kw_report_number(problem, key));
         }
     }
 }

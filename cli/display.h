@@ -13,4 +13,4 @@ kw_status display_report(const arguments *given, const kw_problem *problem,
                          const kw_report *report);
 
 /* A user's text, with a space for each control character. */
-void display_name(const char *name);
+void display_name(const char *name, size_t length);

@@ -2,6 +2,7 @@
 
 #include "cli/display.h"
 #include "cli/files/csv.h"
+#include "cli/files/output.h"
 #include "cli/files/summary.h"
 
 #include <math.h>
@@ -57,11 +58,12 @@ static void print_figures(const char *folder, const json_t *figures) {
         printf("%s  %6.1f%%  %6.1f%%  ",
                i ? "" : "share of the variance, summed over the grid:\n    first    total\n",
                100 * figure(item, "first"), 100 * figure(item, "total"));
-        display_name(json_string_value(json_object_get(item, "name")));
+        const json_t *name = json_object_get(item, "name");
+        display_name(json_string_value(name), json_string_length(name));
         putchar('\n');
     }
     json_array_foreach(json_object_get(figures, "files"), i, item) {
-        printf("wrote %s/%s\n", folder, json_string_value(item));
+        printf("wrote %s%s%s\n", folder, *path_name(folder) ? "/" : "", json_string_value(item));
     }
 }
 

@@ -130,11 +130,20 @@ kw_status node_numbers(const node *list, int count, const char *form, double *va
     return KW_OK;
 }
 
-kw_status node_per_axis(const node *list, int count, double *values) {
-    if (list->kind != NODE_SCALAR) {
-        return node_numbers(list, count, "the domain's cells", values);
+kw_status node_point(const node *list, int dimension, double *point) {
+    static const char *const forms[] = {"[x]", "[x, y]", "[x, y, z]"};
+    if (list->kind == NODE_LIST && list->count != dimension) {
+        return REFUSE_AT(list, "expected %s, since the domain's cells make the problem %dD",
+                         forms[dimension - 1], dimension);
     }
-    for (int axis = 0; axis < count; axis++) {
+    return node_numbers(list, dimension, forms[dimension - 1], point);
+}
+
+kw_status node_per_axis(const node *list, int dimension, double *values) {
+    if (list->kind != NODE_SCALAR) {
+        return node_point(list, dimension, values);
+    }
+    for (int axis = 0; axis < dimension; axis++) {
         CHECK(node_number(list, &values[axis]));
     }
     return KW_OK;

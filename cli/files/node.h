@@ -19,5 +19,7 @@ kw_status node_number(const node *scalar, double *value);
 kw_status node_integer(const node *scalar, int low, int high, int *value);
 /* A list of `count` numbers; one number needs no brackets. `form` shows what is expected. */
 kw_status node_numbers(const node *list, int count, const char *form, double *values);
+/* A number for each axis. */
+kw_status node_point(const node *list, int dimension, double *point);
 /* The same, where one number stands for all of them. */
-kw_status node_per_axis(const node *list, int count, double *values);
+kw_status node_per_axis(const node *list, int dimension, double *values);

@@ -2,12 +2,6 @@
 #include "cli/files/node.h"
 #include "cli/files/problem_file.h"
 
-static kw_status read_point(const node *given, const kw_problem *problem, double *point) {
-    static const char *const forms[] = {"[x]", "[x, y]", "[x, y, z]"};
-    int dimension = dimension_of(problem);
-    return node_numbers(given, dimension, forms[dimension - 1], point);
-}
-
 static kw_status add_source_field(pool *memory, const node *entry, const double *amplitude,
                                   kw_problem *problem) {
     kw_complex *field;
@@ -32,7 +26,7 @@ kw_status read_source(pool *memory, const node *entry, kw_problem *problem) {
         return add_source_field(memory, entry, amplitude, problem);
     }
     CHECK(node_check_keys(entry, "at, amplitude"));
-    CHECK(read_point(given, problem, point));
+    CHECK(node_point(given, dimension_of(problem), point));
     return LIBRARY_AT(entry,
                       kw_problem_add_point_source(problem, point, amplitude[0], amplitude[1]));
 }
@@ -45,6 +39,6 @@ kw_status read_receiver(pool *memory, const node *entry, kw_problem *problem) {
         CHECK(node_require(entry, "at", &given));
     }
     double point[MAX_AXES];
-    CHECK(read_point(given, problem, point));
+    CHECK(node_point(given, dimension_of(problem), point));
     return LIBRARY_AT(entry, kw_problem_add_receiver(problem, point));
 }

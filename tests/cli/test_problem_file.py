@@ -107,6 +107,8 @@ def test_report_gives_the_variance_that_a_random_field_keeps(command):
     kept = plan["problem"]["kl"]["left"]["variance_kept"]
     assert plan["variables"] == 4 and 0.5 < kept < 1
     assert f"{100 * kept:.1f}% of the variance" in command("info", "p.yaml").stdout
+    write(command, changed("left, relative: 0.1", f'"two\\nlines", {field}'))
+    assert "two lines: its" in command("info", "p.yaml").stdout
 
 
 @pytest.mark.parametrize(
@@ -154,6 +156,7 @@ def test_warnings(command, old, new, warning):
         ("[1, 0.5]", "[3, 0.5]", 10, "outside"),
         ("[1, 0.5]", "[1, 0]", 10, "Dirichlet"),
         ("[1, 0.5]", "[1]", 10, "[x, y]"),
+        ("size: [2, 1], cells: [16, 8]", "size: [2, 1], cells: [16]", 1, "the problem 1D"),
         ("  - {at", "  {at", 9, "list"),
         ("sources:\n  - {at: [1, 0.5]}\n", "", 1, "'sources' is missing"),
         ("solver:", "receivers: [[1, 2]]\nsolver:", 11, "outside"),
