@@ -91,6 +91,15 @@ def test_paths_are_relative_to_the_file(command):
     assert law["kind"] == "samples" and sorted(law["parameters"]) == [-0.5, 0.125, 0.25]
 
 
+def test_a_heading_of_zero_does_not_pass_for_a_sample(command):
+    write(command, changed("{beta: [2, 3]}", "{samples: xi.csv}"))
+    (command.folder / "xi.csv").write_text("0\n10.001\n9.999\n10.0\n")
+    assert "heading" in command.refusal("info", "p.yaml")
+    for samples in ("10.001\n0\n9.999\n10.0\n", "0\n1\n2\n3\n", "0\n-0.5\n0.25\n1\n"):
+        (command.folder / "xi.csv").write_text(samples)
+        assert len(command.json("info", "p.yaml")["laws"][1]["parameters"]) == 4
+
+
 def test_report_gives_the_variance_that_a_random_field_keeps(command):
     field = "kl: {kernel: exponential, length: [8, 2], terms: 3, relative_std: 0.01}"
     write(command, changed("relative: 0.1", field))
@@ -98,6 +107,8 @@ def test_report_gives_the_variance_that_a_random_field_keeps(command):
     kept = plan["problem"]["kl"]["left"]["variance_kept"]
     assert plan["variables"] == 4 and 0.5 < kept < 1
     assert f"{100 * kept:.1f}% of the variance" in command("info", "p.yaml").stdout
+    write(command, changed("left, relative: 0.1", f'"two\\nlines", {field}'))
+    assert "two lines: its" in command("info", "p.yaml").stdout
 
 
 @pytest.mark.parametrize(
@@ -145,6 +156,7 @@ def test_warnings(command, old, new, warning):
         ("[1, 0.5]", "[3, 0.5]", 10, "outside"),
         ("[1, 0.5]", "[1, 0]", 10, "Dirichlet"),
         ("[1, 0.5]", "[1]", 10, "[x, y]"),
+        ("size: [2, 1], cells: [16, 8]", "size: [2, 1], cells: [16]", 1, "the problem 1D"),
         ("  - {at", "  {at", 9, "list"),
         ("sources:\n  - {at: [1, 0.5]}\n", "", 1, "'sources' is missing"),
         ("solver:", "receivers: [[1, 2]]\nsolver:", 11, "outside"),
