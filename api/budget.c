@@ -5,16 +5,17 @@
 enum { SHORTEST_CYCLE = 4 }; /* of a GMRES that is worth running */
 
 /* What is planned for a GMRES that is not restarted. Nobody knows its steps before the solve: these
- * rates suit a random part that shifts the phase by a radian or two across the domain. */
+ * rates suit a random part that shifts the phase by a radian or two across the domain. The first
+ * digit comes with the mean wave, in the first step. */
 static int assumed_steps(const solve_strategy *strategy, double tolerance) {
     precond_kind precond = strategy->precond.kind;
     double steps_per_digit = precond == PRECOND_SWEEP      ? 1
-                             : precond == PRECOND_MEAN     ? 2.5
-                             : precond == PRECOND_CSL      ? 3.5
-                             : precond == PRECOND_MEAN_CSL ? 4.25
-                                                           : 40;
+                             : precond == PRECOND_MEAN     ? 2.8
+                             : precond == PRECOND_CSL      ? 3.75
+                             : precond == PRECOND_MEAN_CSL ? 4.5
+                                                           : 45;
     double digits = -log10(fmax(tolerance, krylov_reach(strategy->krylov.precision)));
-    return (int)fmax(1, round(digits * steps_per_digit));
+    return (int)fmax(1, round((digits - 1) * steps_per_digit));
 }
 
 static double krylov_bytes(const void *context, krylov_settings krylov, int steps) {
