@@ -230,7 +230,7 @@ kw_status kw_solver_plan(kw_solver *solver);
 
 /* Solves for the problem's own sources. There is a result with KW_OK and KW_NOT_CONVERGED. Only the
  * result's report has what the options check and degree auto find, and warnings about the solution.
- * Under degree auto the solver itself stays at degree 1. */
+ * Under degree auto the solver reports the sizes of degree 1, and refuses the calls below. */
 kw_status kw_solver_run(kw_solver *solver, kw_result **result);
 
 /* Solves A X = B on the caller's blocks. B has `b_columns` columns, the rest being zero: 1 for a

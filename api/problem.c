@@ -132,32 +132,44 @@ kw_status kw_problem_add_relative(kw_problem *problem, const char *name, double 
                     problem_add_relative(&problem->wave, name, relative, region, law_of(law)));
 }
 
-static void describe_field(kw_report *report, const random_field *field, const double *shares) {
-    char key[LONGEST_NAME + 32];
-    double kept = 0;
-    for (int l = 0; l < field->terms; l++) {
-        kept += shares[l];
+typedef struct {
+    char text[LONGEST_NAME + 32];
+} field_key;
+
+static field_key key_of(const char *name, const char *leaf) {
+    field_key key;
+    text_format(key.text, sizeof key.text, "kl.%.*s.%s", LONGEST_NAME, name, leaf);
+    for (size_t i = 0; name[i] && i < LONGEST_NAME; i++) {
+        key.text[3 + i] = name[i] == '.' ? '_' : name[i]; /* a dot would nest */
     }
-    text_format(key, sizeof key, "kl.%s.variance_kept", field->name);
-    for (size_t i = 0; field->name[i]; i++) {
-        key[3 + i] = field->name[i] == '.' ? '_' : field->name[i]; /* a dot would nest */
-    }
-    report_set_real(report, key, kept < 1 ? kept : 1);
-    text_format(strrchr(key, '.'), 16, ".term_shares");
-    report_set_real_list(report, key, field->terms, shares);
+    return key;
+}
+
+static bool has_field(const kw_problem *problem, const char *name) {
+    return kw_report_type(&problem->report, key_of(name, "variance_kept").text) != KW_ABSENT;
 }
 
 static status_code add_field(kw_problem *problem, random_field field) {
     char unnamed[32];
     if (!field.name) { /* kl, and later ones after their first variable: kl9 */
-        int first = problem->wave.medium.variables;
-        bool taken = kw_report_type(&problem->report, "kl.kl.variance_kept") != KW_ABSENT;
-        text_format(unnamed, sizeof unnamed, taken ? "kl%d" : "kl", first + 1);
+        text_format(unnamed, sizeof unnamed, has_field(problem, "kl") ? "kl%d" : "kl",
+                    problem->wave.medium.variables + 1);
         field.name = unnamed;
+    }
+    if (has_field(problem, field.name)) {
+        return FAIL(STATUS_INVALID,
+                    "two random fields are named '%.60s', counting a dot as '_'; rename one",
+                    field.name);
     }
     double shares[MAX_VARIABLES];
     TRY(problem_add_random_field(&problem->wave, &field, shares));
-    describe_field(&problem->report, &field, shares);
+    double kept = 0;
+    for (int l = 0; l < field.terms; l++) {
+        kept += shares[l];
+    }
+    kw_report *report = &problem->report;
+    report_set_real(report, key_of(field.name, "variance_kept").text, kept < 1 ? kept : 1);
+    report_set_real_list(report, key_of(field.name, "term_shares").text, field.terms, shares);
     return STATUS_OK;
 }
 

@@ -183,8 +183,16 @@ kw_status kw_solver_set_block_solver(kw_solver *solver, kw_block_function solve,
                     use_host_blocks(solver, (host_function){solve, context, "block solver"}));
 }
 
+status_code solver_require_degree(const kw_solver *solver) {
+    return solver->request.options.degree != DEGREE_AUTO
+               ? STATUS_OK
+               : FAIL(STATUS_INVALID, "degree auto has no system until a solve has found the "
+                                      "degree; give the degree as a number");
+}
+
 status_code solver_view(const kw_solver *solver, const char *name, const kw_complex *values,
                         int64_t stride, int columns, block *view) {
+    TRY(solver_require_degree(solver));
     if (!values) {
         return FAIL(STATUS_INVALID, "%s must not be NULL", name);
     }

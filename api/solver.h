@@ -68,6 +68,9 @@ status_code solver_run_lowrank(kw_solver *solver, kw_result *result);
 /* Replaces a low-rank strategy for good, if the options and the budget allow another. */
 status_code solver_use_full_rank(kw_solver *solver);
 
+/* For all that works on one fixed system. */
+status_code solver_require_degree(const kw_solver *solver);
+
 /* Checks a caller's block and makes a view of it. */
 status_code solver_view(const kw_solver *solver, const char *name, const kw_complex *values,
                         int64_t stride, int columns, block *view);

@@ -48,6 +48,7 @@ static status_code make_shifted(kw_solver *solver, kron_operator *op) {
 }
 
 status_code solver_matrix(kw_solver *solver, const char *name, kron_operator *op) {
+    TRY(solver_require_degree(solver));
     bool is_mean = strcmp(name, "A0") == 0 || strcmp(name, "M0") == 0;
     *op = is_mean ? operator_mean(solver->op) : solver->op;
     if (strcmp(name, "A") == 0 || strcmp(name, "A0") == 0) {

@@ -43,6 +43,9 @@ status_code solver_report_set_up(kw_solver *solver) {
     report_set_text(report, "isa", isa_name(isa_in_use()));
     report_set_integer(report, "threads", solver->threads);
     report_set_real(report, "tol", solver->request.options.tol);
+    if (solver->request.options.degree == DEGREE_AUTO) {
+        report_set_real(report, "accuracy", options_accuracy(&solver->request.options));
+    }
     report_set_integer(report, "n", op->n);
     report_set_integer(report, "variables", solver->basis.variables);
     report_set_integer(report, "degree", solver->basis.degree);

@@ -10,14 +10,17 @@ static status_code require_problem(const kw_solver *solver) {
                                               "kw_solver_solve the right-hand side");
 }
 
+static status_code copy_rhs(const kw_solver *solver, kw_complex *b) {
+    TRY(require_problem(solver));
+    TRY(solver_require_degree(solver));
+    memcpy(b, solver->rhs, (size_t)solver->op.n * sizeof *b);
+    return STATUS_OK;
+}
+
 kw_status kw_solver_rhs(const kw_solver *solver, kw_complex *b) {
     REQUIRE(solver);
     REQUIRE(b);
-    status_code status = require_problem(solver);
-    if (status == STATUS_OK) {
-        memcpy(b, solver->rhs, (size_t)solver->op.n * sizeof *b);
-    }
-    return public_status(status);
+    return public_status(copy_rhs(solver, b));
 }
 
 /* Starts X from a result of a lower degree, whose polynomials are the leading ones. */

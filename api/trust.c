@@ -30,6 +30,7 @@ static status_code carry_over(const degree_search *search, kw_report *report) {
         report_append_text(report, "warnings", "%s", kw_report_text(first, "warnings", k));
     }
     report_set_real(report, "budget_mib", kw_report_number(first, "budget_mib"));
+    report_set_real(report, "accuracy", kw_report_number(first, "accuracy"));
     report_set_real(report, "truncation_error", search->error);
     return report_status(report);
 }

@@ -88,6 +88,11 @@ static void print_memory(const kw_report *report) {
                kw_report_number(report, "mib_per_step"));
         print_count(report, "restart", "step", "\n");
     }
+    if (has(report, "accuracy")) {
+        printf("auto       a solve raises the degree from here, and with it the memory, until the "
+               "error is below %g\n",
+               kw_report_number(report, "accuracy"));
+    }
 }
 
 static void print_outcome(const kw_report *report) {

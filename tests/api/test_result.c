@@ -39,6 +39,9 @@ static void a_problem_reports_what_it_was_given(void **state) {
     assert_string_equal(kw_report_text(report, "variables", 1), "v1.2_1");
     assert_int_equal(kw_report_length(report, "receivers"), 2);
     expect_near(kw_report_number(report, "kl.v1_2.variance_kept"), 1, 1e-7);
+    expect_refusal(kw_problem_add_karhunen_loeve(problem, "v1_2", "gaussian", (double[]){1, 1}, 0,
+                                                 1, 0.01, NULL, NULL),
+                   "two random fields");
     int64_t count;
     expect_near(kw_law_parameters(kw_problem_law(problem, 0), &count)[1], 5, 0);
     assert_string_equal(kw_law_kind(kw_problem_law(problem, 1)), "uniform");

@@ -30,6 +30,7 @@ def test_report_is_short_and_quiet_is_silent(command):
     assert "converged in" in report and "17 x 17 nodes" in report
     assert len(report.splitlines()) < 10
     assert "MiB planned" in command("info", "line").stdout
+    assert "raises the degree" in command("info", "line", "--degree", "auto").stdout
     quiet = command("solve", "line", "--degree", 12, "--quiet")
     assert quiet.stdout + quiet.stderr == ""
     assert list(command.folder.iterdir()) == []
@@ -86,6 +87,9 @@ def test_failure_to_print_is_a_failure(command):
         ("solve wedge --json=no", "takes no value"),
         ("solve wedge --memory 1M", "budget"),
         ("solve wedge --degree 1000", "degree"),
+        ("export line --degree auto --out A.mtx", "give the degree as a number"),
+        ("export line --degree auto --matrix b --out b.mtx", "give the degree as a number"),
+        ("analyze line --degree auto", "give the degree as a number"),
         ("info wedge --out folder", "unknown option --out"),
         ("stats nowhere", "nowhere/summary.json"),
         ("stats nowhere --degree 2", "unknown option --degree"),
