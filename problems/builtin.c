@@ -65,7 +65,7 @@ static status_code fill_layers(const builtin *kind, const double *k, double thet
                                wave_problem *problem) {
     const box_grid *grid = &problem->medium.grid;
     int64_t nodes = grid_node_count(grid);
-    ALLOCATE(&problem->memory, problem->medium.wavenumber, nodes);
+    TRY(problem_allocate_wavenumber(problem));
     for (int64_t node = 0; node < nodes; node++) {
         problem->medium.wavenumber[node] = k[layer_of(grid, node)];
     }

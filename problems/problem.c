@@ -98,7 +98,7 @@ void problem_set_all_faces(wave_problem *problem, boundary_kind kind) {
     }
 }
 
-static status_code make_room_for_wavenumber(wave_problem *problem) {
+status_code problem_allocate_wavenumber(wave_problem *problem) {
     if (problem->medium.variables > 0) {
         return FAIL(STATUS_INVALID, "set the medium before adding random variables");
     }
@@ -121,7 +121,7 @@ status_code problem_set_wavenumber(wave_problem *problem, const double *wavenumb
                         k > 0 ? "far smaller" : "finite and not negative");
         }
     }
-    TRY(make_room_for_wavenumber(problem));
+    TRY(problem_allocate_wavenumber(problem));
     memcpy(problem->medium.wavenumber, wavenumber, (size_t)nodes * sizeof *wavenumber);
     return STATUS_OK;
 }
@@ -142,7 +142,7 @@ status_code problem_set_velocity(wave_problem *problem, const double *velocity, 
                         c > 0 && isfinite(c) ? "far larger" : "positive and finite");
         }
     }
-    TRY(make_room_for_wavenumber(problem));
+    TRY(problem_allocate_wavenumber(problem));
     for (int64_t node = 0; node < nodes; node++) {
         problem->medium.wavenumber[node] = omega / velocity[node];
     }

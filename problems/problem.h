@@ -42,6 +42,9 @@ void problem_set_all_faces(wave_problem *problem, boundary_kind kind);
 status_code problem_set_wavenumber(wave_problem *problem, const double *wavenumber);
 status_code problem_set_velocity(wave_problem *problem, const double *velocity, double frequency);
 
+/* Makes room for a k₀ that the caller fills in. */
+status_code problem_allocate_wavenumber(wave_problem *problem);
+
 /* k(x,ξ) at every node. */
 void problem_realise(const wave_problem *problem, const double *xi, double *wavenumber);
 

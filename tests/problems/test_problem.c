@@ -167,6 +167,15 @@ static void coarse_grids_get_a_warning(void **state) {
     }
 }
 
+static void a_builtin_takes_further_variables(void **state) {
+    (void)state;
+    wave_problem line = {0};
+    expect_ok(builtin_create("line", &(builtin_settings){.theta = 0.1}, &line));
+    expect_ok(problem_add_relative(&line, NULL, 0.2, NULL, &UNIFORM));
+    expect_near(line.medium.modes[1][7], 0.2 * 50, 1e-14);
+    problem_free(&line);
+}
+
 static void unsolvable_domains_are_refused(void **state) {
     (void)state;
     wave_problem problem;
@@ -189,6 +198,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(builtins_follow_the_mesh_rule),
         cmocka_unit_test(wedge_interfaces_belong_to_the_outer_layers),
+        cmocka_unit_test(a_builtin_takes_further_variables),
         ON_A_BOX(neighbouring_regions_share_no_node_and_miss_none),
         ON_A_BOX(sources_add_up_with_the_faces_weights),
         ON_A_BOX(bad_values_are_named_with_their_node),
