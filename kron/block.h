@@ -36,6 +36,21 @@ static inline block block_columns(block x, column_range range) {
     return x;
 }
 
+static inline block block_rows(block x, index_range range) {
+    x.data = block_at(x, range.first, 0);
+    x.rows = range.end - range.first;
+    return x;
+}
+
+static inline block block_corner(block x, int64_t rows, int columns) {
+    x.rows = rows;
+    x.columns = columns;
+    return x;
+}
+
+/* For a block in double precision. */
+static inline double complex *block_column(block x, int column) { return block_at(x, 0, column); }
+
 /* A view of double-precision values. Whoever passes constant ones must only read the view. */
 static inline block block_of(const void *values, int64_t rows, int columns, int64_t stride) {
     return (block){(void *)values, rows, columns, stride, PRECISION_DOUBLE};

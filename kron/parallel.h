@@ -33,5 +33,14 @@ static inline index_range parallel_share(int64_t count, int64_t grain, int part,
     return (index_range){first < count ? first : count, end < count ? end : count};
 }
 
+/* OpenBLAS threads even the tiniest steps of a LAPACK routine, so those run between these two. */
+static inline int serial_begin(void) {
+    int threads = omp_get_max_threads();
+    omp_set_num_threads(1);
+    return threads;
+}
+
+static inline void serial_end(int threads) { omp_set_num_threads(threads); }
+
 static inline int64_t min_index(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t max_index(int64_t a, int64_t b) { return a > b ? a : b; }

@@ -3,20 +3,6 @@
 
 #include "kron/stencil.h"
 
-static inline block block_rows(block x, index_range range) {
-    x.data = block_at(x, range.first, 0);
-    x.rows = range.end - range.first;
-    return x;
-}
-
-static inline block block_corner(block x, int64_t rows, int columns) {
-    x.rows = rows;
-    x.columns = columns;
-    return x;
-}
-
-static inline double complex *block_column(block x, int column) { return block_at(x, 0, column); }
-
 /* A real matrix whose rows are contiguous. */
 typedef struct {
     double *values;
@@ -41,12 +27,3 @@ status_code product_in_place(block a, block b);
 static inline int product_parts(double multiplications) {
     return parallel_parts((int64_t)(multiplications / 64));
 }
-
-/* OpenBLAS threads even the tiniest steps of a LAPACK routine, so those run between these two. */
-static inline int serial_begin(void) {
-    int threads = omp_get_max_threads();
-    omp_set_num_threads(1);
-    return threads;
-}
-
-static inline void serial_end(int threads) { omp_set_num_threads(threads); }

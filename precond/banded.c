@@ -82,10 +82,9 @@ static void factorise(banded_lu *lu) {
     int width = (int)lu->shape.bandwidth;
     int stride = (int)band_stride(lu->shape);
     int info = 0;
-    int threads = omp_get_max_threads();
-    omp_set_num_threads(width < NARROWEST_THREADED_BAND ? 1 : threads);
+    int threads = width < NARROWEST_THREADED_BAND ? serial_begin() : omp_get_max_threads();
     zgbtrf_(&order, &order, &width, &width, lu->factors, &stride, lu->pivots, &info);
-    omp_set_num_threads(threads);
+    serial_end(threads);
     lu->is_singular = info != 0;
     if (lu->is_singular) {
         replace_zero_pivots(lu);
