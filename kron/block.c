@@ -11,13 +11,17 @@ enum {
     PIECE_ROWS = 1024, /* small enough to stay in L1 between two kernels */
 };
 
+status_code values_allocate(arena *memory, int64_t count, precision_kind precision, void **values) {
+    *values = arena_allocate(memory, (size_t)count, value_size(precision));
+    return *values ? STATUS_OK : STATUS_OUT_OF_MEMORY;
+}
+
 status_code block_allocate(arena *memory, int64_t rows, int columns, precision_kind precision,
                            block *x) {
     /* An odd number of lines keeps the columns of a tile out of each other's cache sets. */
     int64_t stride = ((rows + LINE_VALUES - 1) / LINE_VALUES | 1) * LINE_VALUES;
-    void *data = arena_allocate(memory, (size_t)stride * (size_t)columns, value_size(precision));
-    *x = (block){data, rows, columns, stride, precision};
-    return data ? STATUS_OK : STATUS_OUT_OF_MEMORY;
+    *x = (block){NULL, rows, columns, stride, precision};
+    return values_allocate(memory, stride * columns, precision, &x->data);
 }
 
 block_part block_share(block x, int part, int parts) {

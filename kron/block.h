@@ -26,8 +26,31 @@ static inline size_t value_size(precision_kind precision) {
     return precision == PRECISION_DOUBLE ? sizeof(double complex) : sizeof(float complex);
 }
 
+/* Arrays of complex numbers in either precision. The setters round, and are for setting up. */
+status_code values_allocate(arena *memory, int64_t count, precision_kind precision, void **values);
+
+static inline void *value_at(void *values, int64_t index, precision_kind precision) {
+    return (char *)values + (size_t)index * value_size(precision);
+}
+
+/* `index` counts real numbers. */
+static inline void set_real_at(void *values, int64_t index, precision_kind precision,
+                               double value) {
+    if (precision == PRECISION_DOUBLE) {
+        ((double *)values)[index] = value;
+    } else {
+        ((float *)values)[index] = (float)value;
+    }
+}
+
+static inline void set_value_at(void *values, int64_t index, precision_kind precision,
+                                double complex value) {
+    set_real_at(values, 2 * index, precision, creal(value));
+    set_real_at(values, 2 * index + 1, precision, cimag(value));
+}
+
 static inline void *block_at(block x, int64_t row, int column) {
-    return (char *)x.data + (size_t)(row + column * x.stride) * value_size(x.precision);
+    return value_at(x.data, row + column * x.stride, x.precision);
 }
 
 static inline block block_columns(block x, column_range range) {

@@ -113,3 +113,22 @@ INLINE pack times_i(pack z) { return swap_parts(z) * (pack){EACH_LANE(LANE_SIGNS
 INLINE pack multiply(pack a, pack z) { return real_twice(a) * z + imaginary_twice(a) * times_i(z); }
 
 INLINE pack scale(scalar a, pack z) { return __real__ a * z + __imag__ a * times_i(z); }
+
+#define LANE_ZIP_LOW(i) 2 * ((i) / 2 + (i) % 2 * LANES), 2 * ((i) / 2 + (i) % 2 * LANES) + 1
+#define LANE_ZIP_HIGH(i) LANE_ZIP_LOW((i) + LANES)
+
+/* Interleaving the two halves of a square, log₂(LANES) times over, transposes it. */
+INLINE void transpose(pack square[LANES]) {
+#if LANES > 1
+    UNROLL for (int size = 1; size < LANES; size *= 2) {
+        pack zipped[LANES];
+        UNROLL for (int k = 0; k < LANES / 2; k++) {
+            zipped[2 * k] = SHUFFLE(square[k], square[k + LANES / 2], LANE_ZIP_LOW);
+            zipped[2 * k + 1] = SHUFFLE(square[k], square[k + LANES / 2], LANE_ZIP_HIGH);
+        }
+        UNROLL for (int k = 0; k < LANES; k++) { square[k] = zipped[k]; }
+    }
+#else
+    (void)square;
+#endif
+}

@@ -4,25 +4,6 @@
 /* A strip keeps width × packs vectors in registers: AVX-512 has 32, the others 16. */
 enum { MOST_PACKS = 3, STRIP_WIDTH = PACK_BYTES == 64 ? 8 : 4 };
 
-#define LANE_ZIP_LOW(i) 2 * ((i) / 2 + (i) % 2 * LANES), 2 * ((i) / 2 + (i) % 2 * LANES) + 1
-#define LANE_ZIP_HIGH(i) LANE_ZIP_LOW((i) + LANES)
-
-/* Interleaving the two halves of a square, log₂(LANES) times over, transposes it. */
-INLINE void transpose(pack square[LANES]) {
-#if LANES > 1
-    UNROLL for (int size = 1; size < LANES; size *= 2) {
-        pack zipped[LANES];
-        UNROLL for (int k = 0; k < LANES / 2; k++) {
-            zipped[2 * k] = SHUFFLE(square[k], square[k + LANES / 2], LANE_ZIP_LOW);
-            zipped[2 * k + 1] = SHUFFLE(square[k], square[k + LANES / 2], LANE_ZIP_HIGH);
-        }
-        UNROLL for (int k = 0; k < LANES; k++) { square[k] = zipped[k]; }
-    }
-#else
-    (void)square;
-#endif
-}
-
 enum { ROWS_AHEAD = 32 }; /* the panel's rows come in no order that the processor could foresee */
 
 INLINE void prefetch_rows(panel_view panel, const int *position) {

@@ -7,15 +7,12 @@
 #include <string.h>
 
 enum {
-    PADDING = 8,
     DENSE_ENTRIES_PER_NODE = 24, /* bounds the time and memory of the long modes */
     MOST_LONG_MODES = 512,       /* bounds the time of factorising them */
     CHEAP_LONG_MODES = 64,
     BATCH_VALUES = 1 << 21,
     MOST_BATCH = 4,
 };
-
-static int64_t padded(int64_t count) { return (count + PADDING - 1) / PADDING * PADDING; }
 
 /* How much k² changes from end to end of the lines along an axis, on average. */
 static double variation_along(const stencil *s, int axis) {
@@ -103,21 +100,16 @@ double separable_bytes(const separable_shape *shape, precision_kind precision, i
 static status_code lane_create(arena *memory, const separable_solver *solver,
                                separable_lane *lane) {
     const separable_shape *shape = &solver->shape;
-    size_t size = value_size(solver->precision);
+    precision_kind precision = solver->precision;
+    int64_t long_size = shape->dense_size * shape->stack.count;
     int64_t buffer_size =
-        max_index(transform_buffer_size(&shape->modes[0]), transform_buffer_size(&shape->modes[1]));
-    *lane = (separable_lane){
-        .solver = solver,
-        .spectra = arena_allocate(memory, (size_t)(spectrum_size(shape) * shape->batch), size),
-        .echo = arena_allocate(memory, (size_t)spectrum_size(shape), size),
-        .long_modes = arena_allocate(
-            memory, (size_t)(shape->dense_size * shape->stack.count * shape->batch), size),
-        .spare = arena_allocate(memory, (size_t)shape->dense_size, size),
-        .buffer = arena_allocate(memory, (size_t)buffer_size, size),
-    };
-    return lane->spectra && lane->echo && lane->long_modes && lane->spare && lane->buffer
-               ? STATUS_OK
-               : STATUS_OUT_OF_MEMORY;
+        max_index(solver->transforms[0].buffer_size, solver->transforms[1].buffer_size);
+    lane->solver = solver;
+    TRY(values_allocate(memory, spectrum_size(shape) * shape->batch, precision, &lane->spectra));
+    TRY(values_allocate(memory, spectrum_size(shape), precision, &lane->echo));
+    TRY(values_allocate(memory, long_size * shape->batch, precision, &lane->long_modes));
+    TRY(values_allocate(memory, shape->dense_size, precision, &lane->spare));
+    return values_allocate(memory, buffer_size, precision, &lane->buffer);
 }
 
 status_code separable_create(arena *memory, const stencil *s, precision_kind precision,
@@ -125,12 +117,11 @@ status_code separable_create(arena *memory, const stencil *s, precision_kind pre
     *solver = (separable_solver){.shape = separable_shape_for(s),
                                  .precision = precision,
                                  .strides = {s->strides[0], s->strides[1], s->strides[2]}};
+    for (int k = 0; k < 2; k++) {
+        TRY(transform_create(memory, &solver->shape.modes[k], precision, &solver->transforms[k]));
+    }
     for (int k = 0; k < lane_count; k++) {
         TRY(lane_create(memory, solver, &lanes[k]));
-    }
-    for (int k = 0; k < 2; k++) {
-        TRY(transform_create(&solver->shape.modes[k], precision, k == 1, lanes[0].buffer,
-                             &solver->transforms[k]));
     }
     return separable_factorise(memory, s, solver);
 }
@@ -138,10 +129,6 @@ status_code separable_create(arena *memory, const stencil *s, precision_kind pre
 void separable_destroy(separable_solver *solver) {
     transform_destroy(&solver->transforms[0]);
     transform_destroy(&solver->transforms[1]);
-}
-
-static void *value_at(const separable_solver *solver, void *values, int64_t index) {
-    return (char *)values + (size_t)index * value_size(solver->precision);
 }
 
 /* Between a column and its spectrum, which has the layers one after another. */
@@ -153,9 +140,10 @@ static void transform_column(const separable_lane *lane, transform_direction dir
     bool is_flat = shape->modes[1].cells == 0;
     const axis_modes *across = is_flat ? &shape->stack : &shape->modes[1];
     for (int64_t j = 0; j < (is_flat ? 1 : shape->stack.count); j++) {
-        line_set nodes = {value_at(solver, column, j * solver->strides[shape->stack.axis]),
-                          solver->strides[shape->modes[0].axis], solver->strides[across->axis]};
-        line_set fast = {value_at(solver, spectrum, j * solver->diagonal.size), 1,
+        line_set nodes = {
+            value_at(column, j * solver->strides[shape->stack.axis], solver->precision),
+            solver->strides[shape->modes[0].axis], solver->strides[across->axis]};
+        line_set fast = {value_at(spectrum, j * solver->diagonal.size, solver->precision), 1,
                          shape->line_size};
         line_set slow = {fast.data, shape->line_size, 1};
         if (direction == TO_MODES) {
@@ -179,11 +167,11 @@ static void move_long_modes(const separable_lane *lane, int c, void *spectrum, b
     const separable_shape *shape = &solver->shape;
     for (int64_t b = 0; b < shape->coupled[1]; b++) {
         int64_t first = c * shape->stack.count * shape->dense_size + b * shape->coupled[0];
-        line_set all = {value_at(solver, spectrum, b * shape->line_size), 1, solver->diagonal.size};
-        line_set own = {value_at(solver, lane->long_modes, first), 1, shape->dense_size};
-        separable_kernels_for(solver->precision)
-            ->copy_lines(shape->stack.count, shape->coupled[0], 1, back ? own : all,
-                         back ? all : own);
+        line_set all = {value_at(spectrum, b * shape->line_size, solver->precision), 1,
+                        solver->diagonal.size};
+        line_set own = {value_at(lane->long_modes, first, solver->precision), 1, shape->dense_size};
+        line_kernels_for(solver->precision)
+            ->copy(shape->stack.count, shape->coupled[0], back ? own : all, back ? all : own);
     }
 }
 
@@ -206,20 +194,20 @@ static status_code solve(void *context, block b, block x) {
     int64_t size = spectrum_size(&solver->shape);
     unsigned mode = subnormals_flush();
     for (int c = 0; c < b.columns; c++) {
-        void *spectrum = value_at(solver, lane->spectra, c * size);
+        void *spectrum = value_at(lane->spectra, c * size, solver->precision);
         transform_column(lane, TO_MODES, block_at(b, 0, c), spectrum);
         move_long_modes(lane, c, spectrum, false);
         kernels->solve_diagonal(&solver->diagonal, spectrum);
         if (solver->shape.has_open_ends) {
-            void *own =
-                value_at(solver, lane->long_modes, c * solver->dense.layers * solver->dense.size);
+            void *own = value_at(lane->long_modes, c * solver->dense.layers * solver->dense.size,
+                                 solver->precision);
             kernels->subtract_outflow(&solver->ends, &solver->diagonal, spectrum, &solver->dense,
                                       own);
         }
     }
     kernels->solve_dense(&solver->dense, b.columns, lane->long_modes, lane->spare);
     for (int c = b.columns - 1; c >= 0; c--) {
-        void *spectrum = value_at(solver, lane->spectra, c * size);
+        void *spectrum = value_at(lane->spectra, c * size, solver->precision);
         move_long_modes(lane, c, spectrum, true);
         if (solver->shape.has_open_ends) {
             add_echo(lane, spectrum);

@@ -8,6 +8,7 @@
 
 #include "kron/stencil.h"
 #include "precond/separable_kernels.h"
+#include "precond/transform/transform.h"
 
 /* What a separable solver for a stencil looks like. */
 typedef struct {

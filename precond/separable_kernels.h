@@ -2,7 +2,8 @@
 #pragma once
 
 #include "kron/isa.h"
-#include "precond/transform.h"
+
+#include <stdint.h>
 
 /* Systems along the layers: (M_j x_j - link (x_j-1 + x_j+1)) = scale ∘ b_j, for j < layers, given
  * the inverses G_j = (M_j - link² G_j-1)⁻¹ of their pivots. */
@@ -21,8 +22,6 @@ typedef struct {
 } layer_ends;
 
 typedef struct {
-    /* to = factor · from, for `count` lines of `length` values. */
-    void (*copy_lines)(int64_t count, int64_t length, double factor, line_set from, line_set to);
     /* In place, where each G_j is diagonal. */
     void (*solve_diagonal)(const layered_system *system, void *x);
     /* In place for `count` consecutive right-hand sides, where each G_j is dense, stored by

@@ -191,7 +191,7 @@ static void eliminate_layer(setup *job, int64_t layer) {
     find_moments(job, layer);
     if (job->shape->has_open_ends) {
         find_impedances(job, layer, row);
-        double gain = transform_gain(&job->shape->modes[0]);
+        double gain = solver->transforms[0].gain;
         store(job, 2, (double complex[]){gain * job->impedances[0], gain * job->impedances[1]},
               solver->ends.impedances, 2 * layer);
     }
@@ -215,7 +215,7 @@ static void eliminate_layer(setup *job, int64_t layer) {
 /* Right-hand sides are divided by the modes' masses, and by the gain of the transforms. */
 static void set_scales(const setup *job) {
     const separable_shape *shape = job->shape;
-    double gain = transform_gain(&shape->modes[0]) * transform_gain(&shape->modes[1]);
+    double gain = job->solver->transforms[0].gain * job->solver->transforms[1].gain;
     for (mode_pair mode = {0}; mode.slow < shape->modes[1].count; mode.slow++) {
         for (mode.fast = 0; mode.fast < shape->modes[0].count; mode.fast++) {
             double complex scale = 1 / (gain * mass_of(job, mode));

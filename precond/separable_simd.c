@@ -1,38 +1,6 @@
 #include "kron/simd.h"
 #include "precond/separable_kernels.h"
 
-#define LANE_REVERSED(i) 2 * (LANES - 1 - (i)), 2 * (LANES - 1 - (i)) + 1
-
-INLINE void copy_line(int64_t length, real factor, const scalar *from, int64_t from_step,
-                      scalar *to, int64_t to_step) {
-    int64_t i = 0;
-    for (; from_step == 1 && to_step == 1 && i + LANES <= length; i += LANES) {
-        store(to + i, factor * load(from + i));
-    }
-    for (; from_step == 1 && to_step == -1 && i + LANES <= length; i += LANES) {
-        pack values = factor * load(from + i);
-        store(to - i - (LANES - 1), SHUFFLE(values, values, LANE_REVERSED));
-    }
-    for (; i < length; i++) {
-        to[i * to_step] = factor * from[i * from_step];
-    }
-}
-
-static void copy_lines(int64_t count, int64_t length, double factor, line_set from, line_set to) {
-    const scalar *source = from.data;
-    scalar *target = to.data;
-    if (from.across == 1 && to.across == 1) {
-        for (int64_t i = 0; i < length; i++) {
-            copy_line(count, (real)factor, source + i * from.along, 1, target + i * to.along, 1);
-        }
-        return;
-    }
-    for (int64_t line = 0; line < count; line++) {
-        copy_line(length, (real)factor, source + line * from.across, from.along,
-                  target + line * to.across, to.along);
-    }
-}
-
 static void solve_diagonal(const layered_system *system, void *values) {
     int64_t size = system->size / LANES;
     const pack *scales = system->scale;
@@ -102,7 +70,9 @@ static void solve_dense(const layered_system *system, int count, void *values, v
     for (int64_t j = system->layers - 2; j >= 0; j--) {
         for (int64_t c = 0; c < count; c++) {
             scalar *x = (scalar *)values + (c * system->layers + j) * size;
-            copy_line(size, link, x + size, 1, v, 1);
+            for (int64_t i = 0; i < size; i += LANES) {
+                store(v + i, link * load(x + size + i));
+            }
             add_product(size, inverses + j * size * size, v, x);
         }
     }
@@ -142,4 +112,4 @@ static void subtract_outflow(const layer_ends *ends, const layered_system *of_x,
     }
 }
 
-KERNELS(separable_kernels) = {copy_lines, solve_diagonal, solve_dense, subtract_outflow};
+KERNELS(separable_kernels) = {solve_diagonal, solve_dense, subtract_outflow};

@@ -22,6 +22,12 @@ typedef struct {
 
 axis_modes modes_along(const box_grid *grid, int axis);
 
+/* a + offset. */
+double mode_frequency(const axis_modes *modes, int a);
+
+/* φ_a at an unknown. */
+double mode_value(const axis_modes *modes, int a, int unknown);
+
 /* λ in T φ = λ D φ. */
 double mode_eigenvalue(const axis_modes *modes, int a);
 

@@ -1,4 +1,4 @@
-#include "precond/modes.h"
+#include "precond/transform/modes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,11 +14,22 @@ axis_modes modes_along(const box_grid *grid, int axis) {
     return modes;
 }
 
+double mode_frequency(const axis_modes *modes, int a) { return a + 0.5 * modes->dirichlet_faces; }
+
+double mode_value(const axis_modes *modes, int a, int unknown) {
+    if (modes->cells == 0) {
+        return 1;
+    }
+    double phase = fmod(mode_frequency(modes, a) * (unknown + modes->first_node), 2 * modes->cells);
+    double angle = M_PI * phase / modes->cells;
+    return modes->is_sine ? sin(angle) : cos(angle);
+}
+
 double mode_eigenvalue(const axis_modes *modes, int a) {
     if (modes->cells == 0) {
         return 0;
     }
-    double angle = M_PI * (a + 0.5 * modes->dirichlet_faces) / modes->cells;
+    double angle = M_PI * mode_frequency(modes, a) / modes->cells;
     double root = 2 * sin(angle / 2) / modes->spacing;
     return root * root;
 }
