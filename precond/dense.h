@@ -11,6 +11,10 @@
  * it is singular. `pivots` has room for m. */
 bool dense_invert(int m, double complex *a, double complex *inverse, int *pivots);
 
+static inline double squared_modulus(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
 /* The largest real or imaginary part; infinite if one is not a number. */
 double dense_largest(int64_t count, const double complex *values);
 

@@ -54,15 +54,16 @@ static double couple_up_to(separable_shape *shape, double reach) {
 
 static void choose_long_modes(separable_shape *shape) {
     const double needed_reach = 1.25;
-    double layer_size = (double)shape->modes[0].count * shape->modes[1].count;
-    double most = fmax(9, fmin(MOST_LONG_MODES, sqrt(DENSE_ENTRIES_PER_NODE * layer_size)));
+    double mode_count = (double)shape->modes[0].count * shape->modes[1].count;
+    double most = fmax(9, fmin(MOST_LONG_MODES, sqrt(DENSE_ENTRIES_PER_NODE * mode_count)));
     /* While it is cheap, reaching further catches the near fields of contrasts and faces. */
     double reach = 3;
     while (couple_up_to(shape, reach) > (reach > 1.5 ? fmin(most, CHEAP_LONG_MODES) : most)) {
         reach *= 0.97;
     }
     shape->is_close = reach >= needed_reach;
-    shape->dense_size = padded((int64_t)shape->coupled[0] * shape->coupled[1]);
+    shape->long_count = shape->coupled[0] * shape->coupled[1];
+    shape->dense_size = padded(shape->long_count);
 }
 
 separable_shape separable_shape_for(const stencil *s) {
@@ -78,6 +79,8 @@ separable_shape separable_shape_for(const stencil *s) {
         shape.largest_k = k > shape.largest_k ? k : shape.largest_k;
     }
     shape.line_size = padded(shape.modes[0].count);
+    shape.layer_size = shape.line_size * shape.modes[1].count;
+    shape.link = 1 / (shape.stack.spacing * shape.stack.spacing);
     choose_long_modes(&shape);
     const boundary_kind *ends = s->grid.faces[shape.modes[0].axis];
     shape.has_open_ends = s->grid.dimension == 2 && shape.is_close &&
@@ -86,7 +89,7 @@ separable_shape separable_shape_for(const stencil *s) {
 }
 
 static int64_t spectrum_size(const separable_shape *shape) {
-    return shape->line_size * shape->modes[1].count * shape->stack.count;
+    return shape->layer_size * shape->stack.count;
 }
 
 double separable_bytes(const separable_shape *shape, precision_kind precision, int lane_count) {
@@ -143,7 +146,7 @@ static void transform_column(const separable_lane *lane, transform_direction dir
         line_set nodes = {
             value_at(column, j * solver->strides[shape->stack.axis], solver->precision),
             solver->strides[shape->modes[0].axis], solver->strides[across->axis]};
-        line_set fast = {value_at(spectrum, j * solver->diagonal.size, solver->precision), 1,
+        line_set fast = {value_at(spectrum, j * shape->layer_size, solver->precision), 1,
                          shape->line_size};
         line_set slow = {fast.data, shape->line_size, 1};
         if (direction == TO_MODES) {
@@ -168,7 +171,7 @@ static void move_long_modes(const separable_lane *lane, int c, void *spectrum, b
     for (int64_t b = 0; b < shape->coupled[1]; b++) {
         int64_t first = c * shape->stack.count * shape->dense_size + b * shape->coupled[0];
         line_set all = {value_at(spectrum, b * shape->line_size, solver->precision), 1,
-                        solver->diagonal.size};
+                        shape->layer_size};
         line_set own = {value_at(lane->long_modes, first, solver->precision), 1, shape->dense_size};
         line_kernels_for(solver->precision)
             ->copy(shape->stack.count, shape->coupled[0], back ? own : all, back ? all : own);

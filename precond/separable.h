@@ -15,8 +15,11 @@ typedef struct {
     axis_modes stack;
     axis_modes modes[2]; /* of a layer's fast and slow axis */
     int coupled[2];      /* the long modes along each */
+    int long_count;      /* their product */
+    int64_t dense_size;  /* that, padded */
     int64_t line_size;   /* modes[0].count, padded */
-    int64_t dense_size;  /* all long modes, padded */
+    int64_t layer_size;  /* of all lines in a layer */
+    double link;         /* between layers */
     int batch;           /* the most columns in one solve */
     double largest_k;
     /* Every mode that carries a wave is a long one, so that one solve is close to S⁻¹. Otherwise

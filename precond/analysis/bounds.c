@@ -2,10 +2,9 @@
 
 #include "kron/chaos/quadrature.h"
 #include "kron/entries.h"
+#include "precond/dense.h"
 
 #include <math.h>
-
-static double square_of(double complex z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 
 /* Takes `other` from `row`, which gains no entries, and returns the 1-norm of what is left out. */
 static double subtract_row(matrix_row *row, const matrix_row *other) {
@@ -63,7 +62,7 @@ static status_code measure_inverse(arena *scratch, const kron_operator *a, bande
             entries_of_row(&a0, j * a->n + i, &other);
             subtract_row(&row, &other);
             for (int64_t e = 0; e < row.count; e++) {
-                scaling += square_of(row.values[e]);
+                scaling += squared_modulus(row.values[e]);
             }
         }
         bound->inverse_norm = hypot(bound->inverse_norm, length);

@@ -1,7 +1,6 @@
 #include "precond/transform/modes.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 axis_modes modes_along(const box_grid *grid, int axis) {
     axis_modes modes = {.axis = axis,
@@ -40,10 +39,4 @@ double mode_mass(const axis_modes *modes, int a) {
     }
     bool has_unit_modulus = modes->dirichlet_faces == 0 && (a == 0 || a == modes->cells);
     return has_unit_modulus ? modes->cells : 0.5 * modes->cells;
-}
-
-mode_product modes_multiply(const axis_modes *modes, int a, int b) {
-    int sum = a + b + modes->dirichlet_faces;
-    int aliased = sum <= modes->cells ? sum : 2 * modes->cells - sum;
-    return (mode_product){{abs(a - b), aliased}, {0.5, modes->is_sine ? -0.5 : 0.5}};
 }

@@ -8,6 +8,7 @@
 #include "kron/grid.h"
 
 #include <stdbool.h>
+#include <stdlib.h>
 
 /* An axis that the grid lacks has no cells, and the one mode φ = 1. */
 typedef struct {
@@ -34,10 +35,14 @@ double mode_eigenvalue(const axis_modes *modes, int a);
 /* φᵀ D φ. */
 double mode_mass(const axis_modes *modes, int a);
 
-/* φ_a φ_b = Σ_k weights[k] cos(π frequencies[k] i / cells), with frequencies in 0..cells. */
+/* 2 φ_a φ_b = cos(π difference i / cells) + sign cos(π sum i / cells), with both in 0..cells. */
 typedef struct {
-    int frequencies[2];
-    double weights[2];
+    int difference, sum;
+    double sign;
 } mode_product;
 
-mode_product modes_multiply(const axis_modes *modes, int a, int b);
+static inline mode_product modes_multiply(const axis_modes *modes, int a, int b) {
+    int sum = a + b + modes->dirichlet_faces;
+    int aliased = sum <= modes->cells ? sum : 2 * modes->cells - sum;
+    return (mode_product){abs(a - b), aliased, modes->is_sine ? -1 : 1};
+}
