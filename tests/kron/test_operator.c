@@ -1,37 +1,12 @@
-#include "kron/galerkin.h"
-#include "tests/support/expect.h"
-#include "tests/support/plain.h"
-
-typedef struct {
-    arena memory;
-    random_stream stream;
-    random_medium medium;
-    chaos_basis basis;
-    kron_operator op;
-} fixture;
+#include "tests/support/fixture.h"
 
 static void set_up(fixture *f, box_grid grid, int variables, int degree, const random_law *laws) {
     *f = (fixture){.stream = {(uint64_t)grid_node_count(&grid)}};
-    f->medium = draw_medium(&f->memory, &f->stream, grid, 9, variables);
-    if (laws) {
-        memcpy(f->medium.laws, laws, (size_t)variables * sizeof *laws);
-    }
-    expect_ok(basis_create(&f->memory, variables, f->medium.laws, degree, &f->basis));
-    expect_ok(galerkin_create(&f->memory, &f->medium, &f->basis, &f->op));
-}
-
-static block any_block(fixture *f, precision_kind precision) {
-    return draw_block(&f->memory, &f->stream, f->op.n, f->op.p, precision);
-}
-
-static block plain_product(fixture *f, double shift, block x) {
-    block y = widened(&f->memory, x);
-    plain_galerkin(&f->medium, &f->basis, shift, widened(&f->memory, x), y);
-    return y;
+    fixture_draw(f, grid, 9, variables, degree, laws);
 }
 
 static double error_of(fixture *f, const kron_operator *op, block x, block expected) {
-    block y = any_block(f, x.precision);
+    block y = fixture_block(f, x.precision);
     expect_ok(map_apply(operator_map(op), x, y));
     return relative_difference(y, expected);
 }
@@ -44,9 +19,9 @@ static void check_against_plain(box_grid grid, int variables, int degree, const 
     kron_operator m = operator_shifted(f.op, &shifted);
     for (precision_kind precision = 0; precision < PRECISION_COUNT; precision++) {
         double tolerance = precision == PRECISION_DOUBLE ? 1e-14 : 1e-6;
-        block x = any_block(&f, precision);
-        expect_near(error_of(&f, &f.op, x, plain_product(&f, 0, x)), 0, tolerance);
-        expect_near(error_of(&f, &m, x, plain_product(&f, 0.5, x)), 0, tolerance);
+        block x = fixture_block(&f, precision);
+        expect_near(error_of(&f, &f.op, x, fixture_product(&f, 0, x)), 0, tolerance);
+        expect_near(error_of(&f, &m, x, fixture_product(&f, 0.5, x)), 0, tolerance);
     }
     arena_free(&f.memory);
 }
@@ -128,7 +103,7 @@ static void is_the_galerkin_projection_by_quadrature(void **state) {
         points[q] = (q % 2 ? 1 : -1) * sqrt(3.0 / 7 + outer * 2.0 / 7 * sqrt(1.2));
         weights[q] = (18 - outer * sqrt(30)) / 72;
     }
-    block x = any_block(&f, PRECISION_DOUBLE);
+    block x = fixture_block(&f, PRECISION_DOUBLE);
     block sum;
     expect_ok(block_allocate(&f.memory, f.op.n, f.op.p, PRECISION_DOUBLE, &sum));
     for (int q = 0; q < 16; q++) {
@@ -143,11 +118,11 @@ static void the_residual_is_computed_in_double_whatever_stores_it(void **state) 
     (void)state;
     fixture f;
     set_up(&f, grid_with("adna", 61, 40, 0), 2, 2, NULL);
-    block x = any_block(&f, PRECISION_DOUBLE);
-    block gap = any_block(&f, PRECISION_DOUBLE);
-    block b = plain_product(&f, 0, x);
+    block x = fixture_block(&f, PRECISION_DOUBLE);
+    block gap = fixture_block(&f, PRECISION_DOUBLE);
+    block b = fixture_product(&f, 0, x);
     block_add(1e-5, gap, b); /* a billionth of A X, far below single precision */
-    block r = any_block(&f, PRECISION_SINGLE);
+    block r = fixture_block(&f, PRECISION_SINGLE);
     double norm = 0;
     expect_ok(operator_residual(&f.op, b, x, 1e5, r, &norm));
     expect_near(relative_difference(r, gap), 0, 1e-5);
@@ -166,7 +141,7 @@ static void the_count_of_nonzeros_is_that_of_the_matrix(void **state) {
     for (int k = 0; k < f.op.n * f.op.p; k++) {
         block_zero(unit);
         *(double complex *)block_at(unit, k % f.op.n, (int)(k / f.op.n)) = 1;
-        const double complex *column = plain_product(&f, 0, unit).data;
+        const double complex *column = fixture_product(&f, 0, unit).data;
         for (int i = 0; i < f.op.n * f.op.p; i++) {
             nonzeros += cabs(column[i]) > 1e-12;
         }

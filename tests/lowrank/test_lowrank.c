@@ -1,13 +1,11 @@
 /* The low-rank solver's parts against the plain operator, on products that are multiplied out. */
 #include "api/solver.h"
-#include "kron/galerkin.h"
 #include "lowrank/lowrank.h"
 #include "lowrank/projection.h"
 #include "lowrank/residual.h"
 #include "precond/block_solver.h"
-#include "tests/support/expect.h"
+#include "tests/support/fixture.h"
 #include "tests/support/host.h"
-#include "tests/support/plain.h"
 
 typedef struct {
     const char *faces;
@@ -27,30 +25,18 @@ static const shape SHAPES[] = {
     {"aaaaaa", {47, 46, 2}, 1, 2} /* too wide for a sliding window */
 };
 
-typedef struct {
-    arena memory;
-    random_stream stream;
-    random_medium medium;
-    chaos_basis basis;
-    kron_operator op;
-    block b;
-} drawn_system;
-
-static void draw_system(shape of, drawn_system *s) {
-    *s = (drawn_system){.stream = {7}};
+/* Returns the right-hand side. */
+static block draw_system(shape of, fixture *s) {
+    *s = (fixture){.stream = {7}};
     box_grid grid = grid_with(of.faces, of.cells[0], of.cells[1], of.cells[2]);
-    s->medium = draw_medium(&s->memory, &s->stream, grid, 3, of.variables);
-    expect_ok(basis_create(&s->memory, of.variables, s->medium.laws, of.degree, &s->basis));
-    expect_ok(galerkin_create(&s->memory, &s->medium, &s->basis, &s->op));
-    s->b = draw_block(&s->memory, &s->stream, s->op.n, 1, PRECISION_DOUBLE);
+    fixture_draw(s, grid, 3, of.variables, of.degree, NULL);
+    return draw_block(&s->memory, &s->stream, s->op.n, 1, PRECISION_DOUBLE);
 }
 
 /* B - A U Y. */
-static block plain_residual(drawn_system *s, block u, block y) {
+static block plain_residual(fixture *s, block b, block u, block y) {
     block x;
-    block r;
     expect_ok(block_allocate(&s->memory, s->op.n, s->op.p, PRECISION_DOUBLE, &x));
-    expect_ok(block_allocate(&s->memory, s->op.n, s->op.p, PRECISION_DOUBLE, &r));
     for (int j = 0; j < y.columns; j++) {
         for (int q = 0; q < u.columns; q++) {
             for (int64_t i = 0; i < u.rows; i++) {
@@ -58,22 +44,22 @@ static block plain_residual(drawn_system *s, block u, block y) {
             }
         }
     }
-    plain_galerkin(&s->medium, &s->basis, 0, x, r);
-    block_add(1, s->b, block_columns(r, (column_range){0, 1}));
+    block r = fixture_product(s, 0, x);
+    block_add(1, b, block_columns(r, (column_range){0, 1}));
     return r;
 }
 
 static void the_residual_and_its_sketches_are_those_of_the_product(void **state) {
     (void)state;
     for (int k = 0; k < COUNT_OF(SHAPES); k++) {
-        drawn_system s;
-        draw_system(SHAPES[k], &s);
+        fixture s;
+        block b = draw_system(SHAPES[k], &s);
         int degree = SHAPES[k].degree / 2;
         block u = draw_block(&s.memory, &s.stream, s.op.n, 5, PRECISION_DOUBLE);
         block y =
             draw_block(&s.memory, &s.stream, 5, columns_up_to(&s.basis, degree), PRECISION_DOUBLE);
-        factored_residual r = {&s.op, s.b, u, y, residual_columns(&s.basis, degree)};
-        block plain = plain_residual(&s, u, y);
+        factored_residual r = {&s.op, b, u, y, residual_columns(&s.basis, degree)};
+        block plain = plain_residual(&s, b, u, y);
         double norm;
         expect_ok(residual_by_tiles(&r, NULL, (block){0}, &norm));
         expect_near(norm, block_norm(plain), 1e-12 * norm);
@@ -103,7 +89,7 @@ static status_code ignore(void *observer, int round, double residual) {
 }
 
 /* Also checks the residual that the solve reports. */
-static lowrank_outcome solve(drawn_system *s, lowrank_goal goal, precision_kind precision) {
+static lowrank_outcome solve(fixture *s, block b, lowrank_goal goal, precision_kind precision) {
     term_groups groups;
     expect_ok(groups_find(&s->memory, &s->op, &groups));
     int variables = s->basis.variables;
@@ -117,13 +103,13 @@ static lowrank_outcome solve(drawn_system *s, lowrank_goal goal, precision_kind 
     goal.observe = ignore;
     lowrank_model model = {&s->op, &s->basis, groups.count, precision};
     lowrank_outcome outcome;
-    expect_ok(lowrank_solve(&s->memory, &model, goal, s->b, &outcome));
+    expect_ok(lowrank_solve(&s->memory, &model, goal, b, &outcome));
     block_solver_destroy(blocks);
 
     if (outcome.ending != LOWRANK_GAVE_WAY) {
         int rank = outcome.u.columns;
-        block r = plain_residual(s, outcome.u, block_of(outcome.factor, rank, s->op.p, rank));
-        double b_norm = block_norm(s->b);
+        block r = plain_residual(s, b, outcome.u, block_of(outcome.factor, rank, s->op.p, rank));
+        double b_norm = block_norm(b);
         expect_near(outcome.residual * b_norm, block_norm(r), 1e-13 * b_norm);
     }
     return outcome;
@@ -135,11 +121,11 @@ static const lowrank_goal GOAL = {
 static void every_shape_converges(void **state) {
     (void)state;
     for (int k = 0; k < COUNT_OF(SHAPES); k++) {
-        drawn_system s;
-        draw_system(SHAPES[k], &s);
+        fixture s;
+        block b = draw_system(SHAPES[k], &s);
         lowrank_goal goal = GOAL;
         goal.sweeps = k % 3 != 2;
-        lowrank_outcome outcome = solve(&s, goal, k % 2 ? PRECISION_SINGLE : PRECISION_DOUBLE);
+        lowrank_outcome outcome = solve(&s, b, goal, k % 2 ? PRECISION_SINGLE : PRECISION_DOUBLE);
         assert_int_equal(outcome.ending, LOWRANK_CONVERGED);
         assert_true(outcome.residual <= goal.tolerance);
         assert_in_range(outcome.u.columns, 1, min_index(s.op.n, s.op.p));
@@ -149,19 +135,19 @@ static void every_shape_converges(void **state) {
 
 static void a_solve_that_falls_short_says_why(void **state) {
     (void)state;
-    drawn_system s;
-    draw_system(SHAPES[0], &s);
+    fixture s;
+    block b = draw_system(SHAPES[0], &s);
     lowrank_goal goal = GOAL;
     goal.max_rounds = 2;
-    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_OUT_OF_ROUNDS);
+    assert_int_equal(solve(&s, b, goal, PRECISION_SINGLE).ending, LOWRANK_OUT_OF_ROUNDS);
     goal = GOAL;
     goal.tolerance = 1e-19;
-    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_STALLED);
+    assert_int_equal(solve(&s, b, goal, PRECISION_SINGLE).ending, LOWRANK_STALLED);
     goal = GOAL;
     goal.max_work = 1e5;
-    assert_int_equal(solve(&s, goal, PRECISION_SINGLE).ending, LOWRANK_GAVE_WAY);
-    block_zero(s.b);
-    lowrank_outcome zero = solve(&s, GOAL, PRECISION_SINGLE);
+    assert_int_equal(solve(&s, b, goal, PRECISION_SINGLE).ending, LOWRANK_GAVE_WAY);
+    block_zero(b);
+    lowrank_outcome zero = solve(&s, b, GOAL, PRECISION_SINGLE);
     assert_int_equal(zero.ending, LOWRANK_CONVERGED);
     assert_true(zero.residual == 0);
     arena_free(&s.memory);

@@ -1,24 +1,10 @@
 /* Each preconditioner must undo its matrix, which is built here from the plain twin of A. */
-#include "kron/galerkin.h"
 #include "precond/preconditioner.h"
-#include "tests/support/expect.h"
-#include "tests/support/plain.h"
-
-typedef struct {
-    arena memory;
-    random_stream stream;
-    random_medium medium;
-    chaos_basis basis;
-    kron_operator op;
-    block x;
-} fixture;
+#include "tests/support/fixture.h"
 
 static int set_up(void **state) {
     static fixture f = {.stream = {8}};
-    f.medium = draw_medium(&f.memory, &f.stream, grid_with("adna", 19, 14, 0), 9, 2);
-    expect_ok(basis_create(&f.memory, 2, f.medium.laws, 3, &f.basis));
-    expect_ok(galerkin_create(&f.memory, &f.medium, &f.basis, &f.op));
-    f.x = draw_block(&f.memory, &f.stream, f.op.n, f.op.p, PRECISION_DOUBLE);
+    fixture_draw(&f, grid_with("adna", 19, 14, 0), 9, 2, 3, NULL);
     *state = &f;
     return 0;
 }
@@ -49,31 +35,29 @@ static block inverse_product(fixture *f, precond_kind kind, block_solver_kind bl
     return z;
 }
 
-static void expect_undone(fixture *f, precond_kind kind, block product) {
+static void expect_undone(fixture *f, precond_kind kind, block x, block product) {
     for (block_solver_kind blocks = BLOCK_SOLVER_FFT; blocks <= BLOCK_SOLVER_FACTOR; blocks++) {
-        expect_near(relative_difference(inverse_product(f, kind, blocks, product), f->x), 0, 1e-10);
+        expect_near(relative_difference(inverse_product(f, kind, blocks, product), x), 0, 1e-10);
     }
 }
 
 static void the_papers_preconditioners_are_exact(void **state) {
     fixture *f = *state;
-    expect_undone(f, PRECOND_MEAN, mean_product(f, 0, f->x));
-    expect_undone(f, PRECOND_MEAN_CSL, mean_product(f, 0.5, f->x));
-    block shifted = widened(&f->memory, f->x);
-    plain_galerkin(&f->medium, &f->basis, 0.5, f->x, shifted);
-    expect_undone(f, PRECOND_CSL, shifted);
+    block x = fixture_block(f, PRECISION_DOUBLE);
+    expect_undone(f, PRECOND_MEAN, x, mean_product(f, 0, x));
+    expect_undone(f, PRECOND_MEAN_CSL, x, mean_product(f, 0.5, x));
+    expect_undone(f, PRECOND_CSL, x, fixture_product(f, 0.5, x));
 }
 
 /* (A₀ + lower) X or (A₀ + upper) X, from A applied to one degree of X at a time. */
 static block triangle_product(fixture *f, bool lower, block x) {
     block sum = mean_product(f, 0, x);
     block part = widened(&f->memory, x);
-    block product = widened(&f->memory, x);
     for (int degree = 0; degree <= f->basis.degree; degree++) {
         column_range shell = {f->basis.shell_start[degree], f->basis.shell_start[degree + 1]};
         block_zero(part);
         block_assign(1, block_columns(x, shell), block_columns(part, shell));
-        plain_galerkin(&f->medium, &f->basis, 0, part, product);
+        block product = fixture_product(f, 0, part);
         column_range rows =
             lower ? (column_range){shell.end, f->op.p} : (column_range){0, shell.first};
         block_add(1, block_columns(product, rows), block_columns(sum, rows));
@@ -83,23 +67,25 @@ static block triangle_product(fixture *f, bool lower, block x) {
 
 static void the_sweep_inverts_its_three_factors(void **state) {
     fixture *f = *state;
-    block upper = triangle_product(f, false, f->x);
+    block x = fixture_block(f, PRECISION_DOUBLE);
+    block upper = triangle_product(f, false, x);
     block middle = inverse_product(f, PRECOND_MEAN, BLOCK_SOLVER_FACTOR, upper);
-    expect_undone(f, PRECOND_SWEEP, triangle_product(f, true, middle));
+    expect_undone(f, PRECOND_SWEEP, x, triangle_product(f, true, middle));
 }
 
 /* COCG relies on it. */
 static void the_sweep_on_single_separable_solves_is_symmetric(void **state) {
     fixture *f = *state;
+    block x = fixture_block(f, PRECISION_DOUBLE);
     preconditioner_settings settings = {PRECOND_SWEEP, .blocks = {BLOCK_SOLVER_FFT, .columns = 4}};
     preconditioner made;
     expect_ok(preconditioner_create(&f->op, &f->basis, settings, &made));
-    block y = draw_block(&f->memory, &f->stream, f->op.n, f->op.p, PRECISION_DOUBLE);
+    block y = fixture_block(f, PRECISION_DOUBLE);
     block z = widened(&f->memory, y);
-    expect_ok(map_apply(made.map, f->x, z));
+    expect_ok(map_apply(made.map, x, z));
     double complex one_way = block_dot(y, z);
     expect_ok(map_apply(made.map, y, z));
-    expect_near(block_dot(f->x, z) / one_way, 1, 1e-12);
+    expect_near(block_dot(x, z) / one_way, 1, 1e-12);
     preconditioner_destroy(&made);
 }
 
