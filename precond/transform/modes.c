@@ -1,7 +1,6 @@
-#include "precond/modes.h"
+#include "precond/transform/modes.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 axis_modes modes_along(const box_grid *grid, int axis) {
     axis_modes modes = {.axis = axis,
@@ -14,11 +13,22 @@ axis_modes modes_along(const box_grid *grid, int axis) {
     return modes;
 }
 
+double mode_frequency(const axis_modes *modes, int a) { return a + 0.5 * modes->dirichlet_faces; }
+
+double mode_value(const axis_modes *modes, int a, int unknown) {
+    if (modes->cells == 0) {
+        return 1;
+    }
+    double phase = fmod(mode_frequency(modes, a) * (unknown + modes->first_node), 2 * modes->cells);
+    double angle = M_PI * phase / modes->cells;
+    return modes->is_sine ? sin(angle) : cos(angle);
+}
+
 double mode_eigenvalue(const axis_modes *modes, int a) {
     if (modes->cells == 0) {
         return 0;
     }
-    double angle = M_PI * (a + 0.5 * modes->dirichlet_faces) / modes->cells;
+    double angle = M_PI * mode_frequency(modes, a) / modes->cells;
     double root = 2 * sin(angle / 2) / modes->spacing;
     return root * root;
 }
@@ -29,10 +39,4 @@ double mode_mass(const axis_modes *modes, int a) {
     }
     bool has_unit_modulus = modes->dirichlet_faces == 0 && (a == 0 || a == modes->cells);
     return has_unit_modulus ? modes->cells : 0.5 * modes->cells;
-}
-
-mode_product modes_multiply(const axis_modes *modes, int a, int b) {
-    int sum = a + b + modes->dirichlet_faces;
-    int aliased = sum <= modes->cells ? sum : 2 * modes->cells - sum;
-    return (mode_product){{abs(a - b), aliased}, {0.5, modes->is_sine ? -0.5 : 0.5}};
 }
