@@ -187,6 +187,8 @@ static void each_failed_allocation_gives_a_status_and_leaks_nothing(void **state
     }
     fail_each_allocation(run_wedge, "cells=48"); /* large enough for mmap */
     fail_each_allocation(run_wedge, "degree=auto accuracy=1e-2 check=2");
+    fail_each_allocation(run_wedge, "method=lowrank tol=1e-3");
+    fail_each_allocation(run_wedge, "block-solver=fft cells=211 degree=0"); /* a chirp */
     fail_each_allocation(use_ring, "");
     fail_each_allocation(solve_box, "degree=1");
 }
