@@ -7,8 +7,11 @@ from pathlib import Path
 from bench.problem_files import MARMOUSI_SOURCE
 from bench.process import Job
 
-# Debian's petsc4py is installed for this interpreter alone.
-SYSTEM_PYTHON = "/usr/bin/python3"
+
+def petsc_python() -> tuple[str, ...]:
+    """Debian's complex petsc4py serves the system's interpreter alone, and is not on its path."""
+    folders = Path("/usr/lib/petscdir").glob("petsc3.*/*-complex/lib/python3/dist-packages")
+    return "env", f"PYTHONPATH={max(folders, default='')}", "/usr/bin/python3"
 
 
 @dataclass
@@ -31,8 +34,8 @@ class Setting:
 
     def peer(self, name: str, *arguments: str, threads: int = 1) -> Job:
         """In 2D the fronts are so small that a second BLAS thread only slows a peer down."""
-        python = SYSTEM_PYTHON if name == "petsc" else sys.executable
-        return self.job(python, "-m", f"bench.peers.{name}", *arguments, threads=threads)
+        python = petsc_python() if name == "petsc" else (sys.executable,)
+        return self.job(*python, "-m", f"bench.peers.{name}", *arguments, threads=threads)
 
     def marmousi_or_skip(self, title: str) -> Path | None:
         if self.marmousi is None:
