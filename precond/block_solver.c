@@ -173,6 +173,10 @@ double block_solver_bytes(const stencil *s, int64_t n, block_solver_settings set
 }
 
 double block_solver_setup_bytes(const stencil *s, block_solver_settings settings) {
+    if (settings.kind == BLOCK_SOLVER_FFT) {
+        separable_shape shape = separable_shape_for(s);
+        return separable_setup_bytes(&shape);
+    }
     return settings.kind == BLOCK_SOLVER_FACTOR ? factor_setup_bytes(&s->grid) : 0;
 }
 

@@ -92,12 +92,22 @@ static int64_t spectrum_size(const separable_shape *shape) {
     return shape->layer_size * shape->stack.count;
 }
 
+static const axis_modes *longer_modes(const separable_shape *shape) {
+    return &shape->modes[shape->modes[1].cells > shape->modes[0].cells];
+}
+
 double separable_bytes(const separable_shape *shape, precision_kind precision, int lane_count) {
     double long_modes = (double)shape->dense_size * shape->stack.count;
     double lanes = (double)lane_count * shape->batch;
-    return ((double)spectrum_size(shape) * (1 + lanes + shape->has_open_ends * lane_count) +
-            long_modes * ((double)shape->dense_size + lanes)) *
-           (double)value_size(precision);
+    double values = (double)spectrum_size(shape) * (1 + lanes + shape->has_open_ends * lane_count) +
+                    long_modes * ((double)shape->dense_size + lanes);
+    return values * (double)value_size(precision) +
+           transform_bytes(longer_modes(shape), precision, lane_count);
+}
+
+double separable_setup_bytes(const separable_shape *shape) {
+    return 3 * (double)shape->layer_size * sizeof(double complex) +
+           transform_bytes(longer_modes(shape), PRECISION_DOUBLE, 1);
 }
 
 static status_code lane_create(arena *memory, const separable_solver *solver,

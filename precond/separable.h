@@ -56,6 +56,8 @@ void separable_destroy(separable_solver *solver);
 block_map separable_map(separable_lane *lane);
 
 double separable_bytes(const separable_shape *shape, precision_kind precision, int lane_count);
+/* What factorising takes beside that, for a while. */
+double separable_setup_bytes(const separable_shape *shape);
 
 /* Computes the two layered systems of a solver whose shape is set. */
 status_code separable_factorise(arena *memory, const stencil *s, separable_solver *solver);

@@ -31,6 +31,13 @@ status_code transform_create(arena *memory, const axis_modes *modes, precision_k
 
 void transform_destroy(axis_transform *transform) { fft_destroy(&transform->fft); }
 
+double transform_bytes(const axis_modes *modes, precision_kind precision, int buffers) {
+    bool is_chirp = fastest_method(modes, precision) == &BY_CHIRP;
+    double period = (is_chirp ? 2.3 : 2) * modes->cells; /* a chirp's is rounded up */
+    double lines = 2 * BATCH_LINES * buffers + (is_chirp ? 8 : 0);
+    return lines * period * (double)value_size(precision);
+}
+
 void transform_lines(const axis_transform *transform, transform_direction direction, int64_t count,
                      line_set from, line_set to, void *buffer) {
     precision_kind precision = transform->precision;

@@ -23,6 +23,9 @@ status_code transform_create(arena *memory, const axis_modes *modes, precision_k
                              axis_transform *transform);
 void transform_destroy(axis_transform *transform);
 
+/* About what a transform and its buffers take, which counts only on a very long axis. */
+double transform_bytes(const axis_modes *modes, precision_kind precision, int buffers);
+
 /* to_a = c Σ_i φ_a(i) from_i, or to_i = c Σ_a φ_a(i) from_a, for `count` lines, in place or not.
  * Each thread brings its own buffer, from an arena. */
 void transform_lines(const axis_transform *transform, transform_direction direction, int64_t count,

@@ -8,6 +8,7 @@ import pytest
     [
         "wedge --degree 5",
         "wedge --degree 5 --block-solver fft",
+        "wedge --degree 1 --block-solver fft --cells 50021,4 --k 3,3,3",
         "wedge --degree 4 --method fgmres",
         "wedge --degree 3 --method gmres",
         "wedge --degree 3 --method gmres --precond mean",
