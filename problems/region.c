@@ -100,7 +100,7 @@ phrase name_node(const box_grid *grid, int64_t node) {
         node /= grid->cells[axis] + 1;
     }
     phrase name;
-    text_format(name.text, sizeof name.text, "node %s at %s",
+    text_format(name.text, sizeof name.text, "node %s, position %s",
                 name_tuple(grid->dimension, index, 10).text, name_point(grid, point).text);
     return name;
 }

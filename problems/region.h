@@ -22,7 +22,7 @@ int64_t box_node(const box_grid *grid, const node_box *box, int64_t item);
 status_code locate_point(const box_grid *grid, const char *what, const double *point,
                          double position[MAX_DIMENSION]);
 
-/* For messages: "NaN", "(0.5, 0.25)" and "node (4, 2) at (0.5, 0.25)". */
+/* For messages: "NaN", "(0.5, 0.25)" and "node (4, 2), position (0.5, 0.25)". */
 typedef struct {
     char text[160];
 } phrase;

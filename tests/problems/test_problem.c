@@ -117,7 +117,7 @@ static void bad_values_are_named_with_their_node(void **state) {
     double field[NODES];
     memcpy(field, constant(1), sizeof field);
     field[24] = NAN;
-    expect_refusal(problem_set_wavenumber(problem, field), "NaN at node (2, 2) at (0.2, 1)");
+    expect_refusal(problem_set_wavenumber(problem, field), "NaN at node (2, 2), position (0.2, 1)");
     expect_refusal(problem_add_mode(problem, "m", field, NULL, &NORMAL), "NaN at node (2, 2)");
     field[24] = 0;
     expect_refusal(problem_set_velocity(problem, field, 5), "velocity is 0 at node (2, 2)");
