@@ -33,9 +33,10 @@ INLINE wide load_wide(const scalar *from) {
 }
 
 INLINE wide swap_wide(wide z) {
-    wide result = {0};
-    UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { result[lane] = z[lane ^ 1]; }
-    return result;
+    double swapped[2 * WIDE_LANES];
+    UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { swapped[lane] = z[lane ^ 1]; }
+    memcpy(&z, swapped, sizeof z);
+    return z;
 }
 
 static void widen(int64_t count, double complex a, const void *x_values, double complex *y) {
