@@ -5,7 +5,7 @@
 # Other files in mk/ add to TEST_PACKAGES, which `make deps` installs only beside a test target.
 BUILD_PACKAGES := build-essential pkg-config libfftw3-dev libopenblas-openmp-dev libyaml-dev \
 	libjansson-dev libcmocka-dev
-TEST_PACKAGES += python3-venv
+TEST_PACKAGES += python3-venv python3-dev # pip compiles what has no wheel for this Python
 
 deps: ## install the missing Debian or Ubuntu packages for the targets that follow
 	@mk/install-packages $(BUILD_PACKAGES) $(if $(filter-out run all install mpi,$(filter-out deps,$(MAKECMDGOALS))),$(TEST_PACKAGES))
