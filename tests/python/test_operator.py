@@ -36,7 +36,7 @@ def test_adjoints_and_shapes(name):
     x, y = np.random.default_rng(0).normal(size=(2, matrix.shape[0], 3, 2)) @ [1, 1j]
     assert y.conj().T @ (matrix @ x) == pytest.approx((matrix.H @ y).conj().T @ x)
     assert np.array_equal(matrix @ x[:, 1], (matrix @ x)[:, 1])
-    assert np.array_equal(matrix.rmatvec(x[:, :1]), matrix.rmatmat(x)[:, :1])
+    assert np.array_equal(matrix.rmatvec(x[:, 0]), matrix.rmatmat(x)[:, 0])
 
 
 def test_a_product_allocates_only_its_output():
