@@ -32,6 +32,7 @@ INLINE wide load_wide(const scalar *from) {
     return result;
 }
 
+/* Through an array: GCC 14 takes a vector filled lane by lane for uninitialised. */
 INLINE wide swap_wide(wide z) {
     double swapped[2 * WIDE_LANES];
     UNROLL for (int lane = 0; lane < 2 * WIDE_LANES; lane++) { swapped[lane] = z[lane ^ 1]; }
